@@ -1,0 +1,1 @@
+"""The record of a run: claims, checks and measurements, and how it is stored."""

@@ -1,0 +1,1 @@
+"""Streams, intervals, bands and sequential sampling. Nothing here knows the paper."""

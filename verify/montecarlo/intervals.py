@@ -1,0 +1,58 @@
+"""Confidence intervals that hold at every number of replicates. `miss` covers both sides."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.stats import binom
+from statsmodels.stats.proportion import proportion_confint
+
+from verify.arrays import Floats
+
+
+def clopper_pearson(count: Any, total: int, miss: float) -> tuple[Any, Any]:
+    return proportion_confint(count, total, alpha=miss, method="beta")
+
+
+def dkw_radius(total: int, miss: float) -> float:
+    """How far an empirical distribution function strays from the true one (Massart's constant)."""
+    return math.sqrt(math.log(2 / miss) / (2 * total))
+
+
+def kolmogorov_distance(sample: Floats, cdf: Callable[[Floats], Floats]) -> Floats:
+    """The largest gap between `cdf` and the empirical distribution along the last axis.
+
+    SciPy's statistic assumes a continuous `cdf`; left limits make this one right for atoms too.
+    """
+    ordered = np.sort(sample, axis=-1)
+    steps = np.linspace(0, 1, ordered.shape[-1] + 1)
+    above = steps[1:] - cdf(ordered)
+    below = cdf(np.nextafter(ordered, -np.inf)) - steps[:-1]
+    return np.maximum(above, below).max(axis=-1)
+
+
+def quantile_floor(values: Floats, level: float, miss: float) -> Floats:
+    """An order statistic that exceeds the true quantile with probability at most miss / 2."""
+    return _order_statistic(values, int(binom.ppf(miss / 2, values.shape[-1], level)))
+
+
+def quantile_ceiling(values: Floats, level: float, miss: float) -> Floats:
+    """An order statistic below the true quantile with probability at most miss / 2."""
+    return _order_statistic(values, int(binom.isf(miss / 2, values.shape[-1], level)) + 1)
+
+
+def sample_quantile(values: Floats, level: float) -> Floats:
+    return np.quantile(values, level, axis=-1, method="inverted_cdf")
+
+
+def _order_statistic(values: Floats, rank: int) -> Floats:
+    if 1 <= rank <= values.shape[-1]:
+        return np.partition(values, rank - 1, axis=-1)[..., rank - 1]
+    return np.full(values.shape[:-1], -np.inf if rank < 1 else np.inf)
+
+
+def bernstein_radius(variance: float, span: float, total: int, miss: float) -> float:
+    """Maurer and Pontil's empirical Bernstein bound, for a mean of values within `span`."""
+    log = math.log(4 / miss)
+    return math.sqrt(2 * variance * log / total) + 7 * span * log / (3 * (total - 1))

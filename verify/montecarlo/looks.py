@@ -1,0 +1,51 @@
+"""When to look at the evidence, and when to give up."""
+
+from collections.abc import Callable
+from functools import cache
+
+from scipy.stats import binom
+
+MISS = 1e-6  # the chance that a measurement's interval misses, over all its looks
+UNDECIDED = 1e-4  # the chance that a value in a band's middle half reaches the cap
+
+# Each look has √2 times the replicates of the last. 72 is the fewest that bound an upper quartile,
+# and the last, near 3.3 million, bounds the memory that a measurement can hold.
+LOOKS = tuple(8 * round(9 * 2 ** (k / 2)) for k in range(32))
+MISS_PER_LOOK = MISS / len(LOOKS)
+
+
+def first_look_where(enough: Callable[[int], bool]) -> int:
+    for look in LOOKS:
+        if enough(look):
+            return look
+    raise ValueError(f"the band is too narrow to decide with {LOOKS[-1]:,} replicates")
+
+
+@cache
+def cap_for_rate(low: float, high: float) -> int:
+    """The first look at which any rate in the middle half of [low, high] is all but surely inside.
+
+    The exact interval clears an end when the count lies in that end's rejection region, and the
+    chance of failing to is greatest at the nearer quarter point.
+    """
+    quarter = (high - low) / 4
+
+    def enough(total: int) -> bool:
+        undecided = 0.0
+        if low > 0:
+            undecided += binom.cdf(binom.isf(MISS_PER_LOOK / 2, total, low), total, low + quarter)
+        if high < 1:
+            too_many = binom.ppf(MISS_PER_LOOK / 2, total, high)
+            undecided += binom.sf(too_many - 1, total, high - quarter)
+        return undecided < UNDECIDED
+
+    return first_look_where(enough)
+
+
+def cap_for_quantile(level: float, mass: float) -> int:
+    """The cap when at least `mass` of the law lies between the quantile and each end of the band.
+
+    No cap serves every law: how fast a quantile is learnt depends on the density around it.
+    """
+    mass = min(mass, level / 4, (1 - level) / 2.5)
+    return cap_for_rate(level - 2 * mass, level + 2 * mass)

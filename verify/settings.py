@@ -1,0 +1,32 @@
+"""The choices that define a run. Light enough to load in any pytest session."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from verify.errors import UsageError
+
+
+class Profile(NamedTuple):
+    climb: tuple[int, ...]  # further rungs, as multiples of a ladder's top
+    sharpness: float  # multiplies each band's resolution
+
+
+PROFILES = {"standard": Profile((), 1.0), "thorough": Profile((4,), 0.8)}
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    profile: str = "standard"
+
+    def __post_init__(self) -> None:
+        if self.profile not in PROFILES:
+            raise UsageError(f"unknown profile {self.profile!r}; choose {' or '.join(PROFILES)}")
+
+
+def parse_seed(text: str) -> int:
+    # Larger integers lose digits in many JSON readers.
+    digits = text.strip()
+    if not (digits.isascii() and digits.isdigit() and len(digits) < 20 and int(digits) < 2**53):
+        raise UsageError(f"the seed must be a whole number from 0 to 2**53 - 1, got {text!r}")
+    return int(digits)
