@@ -1,0 +1,101 @@
+"""The two regressions on Z from which every test starts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from verify.arrays import Floats
+from verify.methods.models import Model, conditional_means, is_known
+
+VARIANCES = ("auto", "pooled", "squared-residual", "family")
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Data with its fitted E[X|Z], E[Y|Z] and Var[X|Z], all broadcastable to (..., n)."""
+
+    x: Floats
+    y: Floats
+    mean_x: Floats | float
+    mean_y: Floats | float
+    variance_x: Floats | float
+    x_family: str = "gaussian"
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The replicates' axes, then n."""
+        parts = (self.x, self.y, self.mean_x, self.mean_y, self.variance_x)
+        return np.broadcast_shapes(*map(np.shape, parts))
+
+    @cached_property
+    def r_x(self) -> Floats:
+        """X - μ_x(Z)."""
+        return self.expand(_residual(self.x, self.mean_x))
+
+    @cached_property
+    def r_y(self) -> Floats:
+        """Y - μ_y(Z)."""
+        return self.expand(_residual(self.y, self.mean_y))
+
+    def expand(self, values: ArrayLike) -> Floats:
+        """A read-only view of the values with the full shape."""
+        return np.broadcast_to(np.asarray(values, dtype=float), self.shape)
+
+
+def fit_regressions(
+    x: Floats,
+    y: Floats,
+    z: Floats | None,
+    *,
+    x_model: Model,
+    y_model: Model,
+    x_family: str = "gaussian",
+    y_family: str = "gaussian",
+    variance: str | ArrayLike = "auto",
+    unlabeled: tuple[Floats, Floats | None] | None = None,
+) -> Fit:
+    """Fit X and Y, of shape (..., n), on Z, of shape (..., n, p), in sample.
+
+    Unlabelled rows follow the labelled ones in the fit for X and count towards its pooled
+    variance. Known means need no fit, so they ignore such rows.
+    """
+    n = np.shape(x)[-1]
+    all_x, all_z = x, z
+    if unlabeled is not None and not is_known(x_model):
+        more_x, more_z = unlabeled
+        all_x = np.concatenate([x, more_x], axis=-1)
+        all_z = None if z is None or more_z is None else np.concatenate([z, more_z], axis=-2)
+    mean_x = conditional_means(x_model, all_z, all_x, x_family)
+    variance_x = fitted_variance(variance, all_x, mean_x, x_family)
+    mean_y = conditional_means(y_model, z, y, y_family)
+    return Fit(x, y, _first(n, mean_x), mean_y, _first(n, variance_x), x_family)
+
+
+def fitted_variance(
+    variance: str | ArrayLike, x: Floats, mean: Floats | float, family: str
+) -> Floats:
+    """The fitted Var[X|Z], broadcastable against x. A Gaussian's link is the pooled variance."""
+    if not isinstance(variance, str):
+        return np.asarray(variance, dtype=float)
+    if variance not in VARIANCES:
+        raise ValueError(f"variance must be an array or one of {VARIANCES}; got {variance!r}")
+    if variance == "squared-residual":
+        return np.square(_residual(x, mean))
+    if variance == "pooled" or family == "gaussian":
+        r_x = _residual(x, mean)
+        return np.vecdot(r_x, r_x)[..., None] / r_x.shape[-1]
+    means = np.asarray(mean, dtype=float)
+    return means * (1 - means) if family == "binomial" else means
+
+
+def _residual(values: Floats, mean: Floats | float) -> Floats:
+    if np.ndim(mean) == 0 and mean == 0:
+        return np.asarray(values, dtype=float)
+    return np.subtract(values, mean, dtype=float)
+
+
+def _first(n: int, values: Any) -> Floats:
+    return values[..., :n] if np.ndim(values) else values
