@@ -1,0 +1,1 @@
+"""HTML, LaTeX and figures, drawn from saved evidence alone."""

@@ -1,0 +1,1 @@
+"""Figures: each is laid out once as a drawing, which is then written as SVG or PDF."""

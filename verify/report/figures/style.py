@@ -1,0 +1,41 @@
+"""The look of every figure. Shape and dash carry each distinction, so colour is never needed."""
+
+from typing import Any
+
+INK = "#1c1f24"
+MUTED = "#5a6069"
+RULE = "#b9bec6"
+GRID = "#e9ebee"
+BAND = "#d3e1ee"
+BLUE = "#17508a"
+ORANGE = "#b4500f"
+RED = "#a3161f"
+PAPER = "#ffffff"
+
+# For several series in one panel, taken in step.
+COLOURS = (BLUE, ORANGE, "#1d7a5f", "#7b4a9e", INK, "#8a7410")
+MARKERS = ("o", "s", "^", "D", "v")
+DASHES = ((), (5.0, 2.5), (1.2, 2.0), (6.0, 2.0, 1.2, 2.0))
+
+# For `matplotlib.rc_context`. The fonts ship with matplotlib.
+MATPLOTLIB: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 9,
+    "mathtext.fontset": "stix",
+    "text.usetex": False,
+    "text.parse_math": False,  # a dollar sign in a user's label is a dollar sign
+    "text.color": INK,
+    "axes.edgecolor": MUTED,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 9,
+    "grid.color": GRID,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.hashsalt": "verify",  # the same numbers give the same file
+}
