@@ -1,6 +1,6 @@
 """The choices that define a run. Light enough to load in any pytest session."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from verify.errors import UsageError
@@ -22,6 +22,12 @@ class Settings:
     def __post_init__(self) -> None:
         if self.profile not in PROFILES:
             raise UsageError(f"unknown profile {self.profile!r}; choose {' or '.join(PROFILES)}")
+
+    def as_options(self) -> dict[str, str]:
+        """The options that reproduce these settings: the seed, and whatever is not a default."""
+        chosen = {f.name: getattr(self, f.name) for f in fields(self)}
+        defaults = {f.name: f.default for f in fields(self) if f.name != "seed"}
+        return {k: str(v) for k, v in chosen.items() if k == "seed" or v != defaults[k]}
 
 
 def parse_seed(text: str) -> int:

@@ -130,6 +130,13 @@ class Recorder:
         """Add a picture to the report."""
         self._pictures.append(picture)
 
+    def _findings(self) -> dict[str, Any]:
+        return {
+            "measurements": self._measurements,
+            "pictures": self._pictures,
+            "notes": self._notes,
+        }
+
     def _claim_name(self, name: str) -> None:
         if name in self._names:
             raise ValueError(f"two quantities of this check are named {name!r}")
@@ -141,7 +148,9 @@ class Recorder:
 
     def _jobs(self, quantity: Quantity, n: int, is_top: bool) -> list[_Job]:
         sharpness = PROFILES[self._settings.profile].sharpness
-        within, outside = (b and b.sharpened(sharpness) for b in (quantity.within, quantity.outside))
+        within, outside = (
+            b and b.sharpened(sharpness) for b in (quantity.within, quantity.outside)
+        )
 
         def decide(band: Band, expected: Verdict, known_value: bool = False) -> _Job:
             return _Job(Tally(quantity, _ends(quantity, band, n)), band, expected, known_value)

@@ -121,6 +121,10 @@ class Erratum(Record):
 
 
 class Claim(Record):
+    """A statement to check. Checks name it, and the report groups them under it."""
+
+    model_config = ConfigDict(extra="forbid")
+
     id: str
     title: str
     statement: str  # prose; the corrected one, where there is an erratum

@@ -33,6 +33,32 @@ def standing(claim: Claim, evidence: Evidence) -> Standing:
     return "corrected" if "erratum" in roles else "supported"
 
 
+def limited_to(claim_ids: list[str], evidence: Evidence) -> Evidence:
+    """The same run, with only what bears on the chosen claims."""
+    return evidence.model_copy(
+        update={
+            "claims": [claim for claim in evidence.claims if claim.id in claim_ids],
+            "checks": [check for check in evidence.checks if check.claim in claim_ids],
+            "unfinished": [c for c in evidence.unfinished if c.rpartition("/")[0] in claim_ids],
+        }
+    )
+
+
+def explain_failure(check: Check) -> str:
+    """What a failed check prints: the numbers, a reading of them, and how to replay it."""
+    missed = [m for m in check.measurements if m.verdict != m.expected]
+    lines = [f"{check.id} ({check.role}) did not pass.", *(f"  {describe(m)}" for m in missed)]
+    if check.error:
+        lines.append(f"  {check.error}")
+    if any(m.verdict == "inconclusive" for m in missed):
+        lines.append(
+            "Inconclusive: the interval still crossed an end of the band at the last look."
+        )
+    if any(m.expected == "refuted" and m.verdict == "supported" for m in missed):
+        lines.append("This law should have broken the claim, so the band may be unable to fail.")
+    return "\n".join([*lines, *check.notes, f"Replay: {check.replay}"])
+
+
 def format_number(value: float | None) -> str:
     return "–" if value is None else f"{value:.4g}"
 

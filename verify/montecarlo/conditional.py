@@ -76,7 +76,7 @@ class InnerSampled(ConditionalValue):
         )
 
     def cap(self, low: float, high: float) -> int:
-        return cap_for_quantile(self.level, mass=0.1)
+        return cap_for_quantile(self.level, mass=0.05)
 
 
 def _gap(estimate: Floats, low: Floats, high: Floats, to: float) -> tuple[Floats, Floats, Floats]:

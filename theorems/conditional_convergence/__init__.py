@@ -1,0 +1,1 @@
+"""Limit theorems given a σ-algebra that changes with n."""

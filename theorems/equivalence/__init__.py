@@ -1,0 +1,1 @@
+"""The dCRT and the GCM test: equivalence and robustness."""

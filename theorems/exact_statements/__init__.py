@@ -1,0 +1,1 @@
+"""Inequalities and identities that hold without a limit."""

@@ -1,0 +1,1 @@
+"""Local power and optimality of the GCM test."""

@@ -1,0 +1,1 @@
+"""The dCRT's resampling distribution."""

@@ -1,0 +1,105 @@
+"""The `verify` command. Each subcommand imports what it needs when it runs."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from verify import paper
+from verify.errors import UsageError
+from verify.files import prepare_folder
+from verify.running import catalogue, options
+from verify.study.commands import add_commands as add_study_commands
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        args = _parser().parse_args(argv)
+        return int(args.handler(args))
+    except UsageError as error:
+        print(f"verify: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("verify: interrupted", file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="verify", description="Check the theory of the dCRT and the GCM test.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    run = commands.add_parser("run", help="run the checks and write the report")
+    options.add_options(run.add_argument, "--")
+    run.add_argument("-k", metavar="EXPRESSION", help="select checks by keyword, as in pytest")
+    run.add_argument("-n", metavar="WORKERS", default="auto", help="default: one for each core")
+    run.set_defaults(handler=_run)
+
+    commands.add_parser("list", help="print the claims and their ids").set_defaults(handler=_list)
+
+    report = commands.add_parser("report", help="draw a report from saved evidence")
+    report.add_argument("evidence", type=Path, help="an evidence.json, or its folder")
+    report.add_argument("--format", choices=["html", "latex"], default="html")
+    report.add_argument("--out", metavar="DIR", type=Path, help="default: beside the evidence")
+    report.add_argument("--claim", metavar="ID", action="append", help="keep this claim only")
+    report.set_defaults(handler=_report)
+
+    add_study_commands(commands.add_parser("study", help="the paper's simulation study"))
+    return parser
+
+
+def _run(args: argparse.Namespace) -> int:
+    import pytest
+
+    if not (args.n in ("auto", "logical") or (args.n.isascii() and args.n.isdigit())):
+        raise UsageError(f"-n takes a number of workers or auto, got {args.n!r}")
+    options.require_known_claims(options.claim_ids(args.verify_claim), list(paper.TOPIC_OF))
+    folder, settings = catalogue.theorems_folder(), Path(options.__file__).with_name("pytest.ini")
+    words = [str(folder), f"--config-file={settings}", f"--rootdir={folder.parent}"]
+    words += [f"--confcutdir={folder}", "--verify-command", f"--numprocesses={args.n}"]
+    words += ["-k", args.k] if args.k else []
+    args.verify_out = args.verify_out or "reports"
+    for name in options.OPTIONS:
+        value = getattr(args, f"verify_{name}")
+        values = value if isinstance(value, list) else [value]
+        words += [f"--verify-{name}={each}" for each in values if each is not None]
+
+    status = pytest.main(words)
+    if status == pytest.ExitCode.NO_TESTS_COLLECTED:
+        raise UsageError(f"no check matches -k {args.k!r}; `verify list` prints the claims")
+    return {pytest.ExitCode.USAGE_ERROR: 2, pytest.ExitCode.INTERNAL_ERROR: 1}.get(status, status)
+
+
+def _list(args: argparse.Namespace) -> int:
+    claims = {claim.id: claim for claim, _ in catalogue.marked_checks()}
+    for topic, names in paper.TOPICS.items():
+        print(topic)
+        for claim in (claims[name] for name in names):
+            print(f"  {claim.id:<14} {claim.title}{' [erratum]' if claim.erratum else ''}")
+    return 0
+
+
+def _report(args: argparse.Namespace) -> int:
+    from verify.evidence import store
+    from verify.evidence.standing import limited_to
+
+    evidence = store.load(args.evidence)
+    if wanted := options.claim_ids(args.claim):
+        options.require_known_claims(wanted, [claim.id for claim in evidence.claims])
+        evidence = limited_to(wanted, evidence)
+    folder = args.out or (args.evidence if args.evidence.is_dir() else args.evidence.parent)
+    prepare_folder(folder)
+    if args.format == "html":
+        from verify.report.html import write_html as write
+    else:
+        from verify.report.latex import write_latex as write
+    try:
+        print(write(evidence, folder))
+    except OSError as error:
+        raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
+    return 0

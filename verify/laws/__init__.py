@@ -1,0 +1,1 @@
+"""Data-generating laws. Each knows its true means, variances and limits."""

@@ -1,0 +1,140 @@
+"""The side of a run that collects and executes checks.
+
+Results ride on pytest's reports as JSON, so they reach the controller with or without xdist.
+The first report also carries the plan, because an xdist controller collects nothing itself.
+"""
+
+import json
+import traceback
+from collections import Counter
+from collections.abc import Generator
+from typing import Any
+
+import pytest
+
+from verify import paper
+from verify.checks.recorder import Recorder
+from verify.checks.roles import conclude
+from verify.errors import UsageError
+from verify.evidence.record import Check, Claim
+from verify.evidence.standing import explain_failure
+from verify.running import options
+from verify.running.describe import claim_of, unrun_check
+
+
+class Worker:
+    def __init__(self, config: pytest.Config) -> None:
+        self.config = config
+        self.refusal: str | None = None
+        self._claims: dict[str, Claim] = {}
+        self._checks: dict[pytest.Item, Check] = {}
+        self._recorders: dict[pytest.Item, Recorder] = {}
+        self._plan: str | None = None
+
+    def select(self, items: list[pytest.Item]) -> None:
+        """Describe the checks, make their ids keywords for -k, and keep the chosen claims."""
+        try:
+            for item in items:
+                if claim := claim_of(item):
+                    if self._claims.setdefault(claim.id, claim) != claim:
+                        raise UsageError(f"two different claims have the id {claim.id!r}")
+                    check = self._checks[item] = unrun_check(item)
+                    item.extra_keyword_matches.update({check.id, check.role})
+            for name, count in Counter(check.id for check in self._checks.values()).items():
+                if count > 1:
+                    raise UsageError(f"{count} checks have the id {name!r}; rename one")
+            wanted = options.claim_ids(self.config.getoption("verify_claim"))
+            options.require_known_claims(wanted, list(self._claims))
+        except UsageError as error:
+            self._refuse(error, items)
+            return
+        if wanted:
+            kept = {item for item, check in self._checks.items() if check.claim in wanted}
+            self.config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+            items[:] = [item for item in items if item in kept]
+
+    def recorder(self, item: pytest.Item) -> Recorder:
+        if item not in self._recorders:
+            check, settings = self._checks[item], options.settings_of(self.config)
+            self._recorders[item] = Recorder(
+                check.id, self._claims[check.claim], check.role, settings
+            )
+        return self._recorders[item]
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        selected = {
+            item.nodeid: self._checks[item] for item in session.items if item in self._checks
+        }
+        if not selected or self.config.getoption("collectonly"):
+            return
+        try:
+            options.prepare_output(self.config)
+        except UsageError as error:
+            self._refuse(error, session.items)
+            return
+        order = list(paper.TOPIC_OF)
+        claims = [self._claims[name] for name in dict.fromkeys(c.claim for c in selected.values())]
+        claims.sort(key=lambda c: order.index(c.id) if c.id in order else len(order))
+        self._plan = json.dumps(
+            {
+                "claims": [claim.model_dump() for claim in claims],
+                "checks": {nodeid: check.model_dump() for nodeid, check in selected.items()},
+                "partial": self._why_partial(len(selected), claims),
+            }
+        )
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, Any, Any]:
+        __tracebackhide__ = True
+        result = yield
+        if item in self._checks:
+            check = self._with_measurements(item)
+            verdict, passed = conclude(check.role, check.measurements)
+            check = check.model_copy(update={"verdict": verdict, "passed": passed})
+            self._checks[item] = check
+            if not passed:
+                pytest.fail(explain_failure(check), pytrace=False)
+        return result
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(
+        self, item: pytest.Item, call: pytest.CallInfo[None]
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        report = yield
+        if self._plan:
+            report.__dict__["verify_plan"], self._plan = self._plan, None
+        if item not in self._checks or not (report.when == "call" or report.failed):
+            return report
+        if call.excinfo and call.excinfo.errisinstance(pytest.skip.Exception):
+            return report
+        check = self._checks[item]
+        if call.excinfo and (check.verdict == "error" or report.when != "call"):
+            error = "".join(traceback.format_exception_only(call.excinfo.value)).strip()
+            update = {"verdict": "error", "passed": False, "error": error}
+            check = self._with_measurements(item).model_copy(update=update)
+            if hasattr(report.longrepr, "addsection"):
+                report.longrepr.addsection("check", explain_failure(check))  # type: ignore[union-attr]
+        check = check.model_copy(update={"seconds": round(call.duration, 3)})
+        report.__dict__["verify_result"] = json.dumps(check.model_dump())
+        return report
+
+    def _with_measurements(self, item: pytest.Item) -> Check:
+        return self._checks[item].model_copy(update=self.recorder(item)._findings())
+
+    def _why_partial(self, selected: int, claims: list[Claim]) -> list[str]:
+        from_paper = sum(claim.source == paper.CITATION for claim in claims)
+        if 0 < from_paper < len(paper.TOPIC_OF):
+            return [f"It covers {from_paper} of the paper's {len(paper.TOPIC_OF)} results."]
+        if selected < len(self._checks):
+            return [f"Only {selected} of {len(self._checks)} checks were selected."]
+        if any("::" in argument for argument in self.config.args):
+            return ["Only the checks named on the command line were selected."]
+        return []
+
+    def _refuse(self, error: UsageError, items: list[pytest.Item]) -> None:
+        """Run nothing, and leave the reason where the controller will find it."""
+        items.clear()
+        self.refusal = str(error)
+        if hasattr(self.config, "workeroutput"):
+            self.config.workeroutput["verify_refusal"] = self.refusal
