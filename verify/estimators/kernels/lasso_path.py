@@ -1,0 +1,146 @@
+"""Cross-validation along glmnet's grid of penalties, with all folds walking down it together."""
+
+import math
+
+from verify.arrays import Floats
+from verify.estimators.kernels import active_set
+from verify.estimators.kernels.compiler import entry, inner
+from verify.estimators.kernels.lasso_solver import OUT_OF_ROOM, evaluate, solve
+from verify.estimators.kernels.lasso_state import Problem, State
+from verify.estimators.kernels.likelihood import BINOMIAL, GAUSSIAN, held_out_loss, link
+from verify.estimators.kernels.vectors import add_rows, copy, dot, fill
+
+STEPS = 100
+
+# Breaches of the optimality conditions that are let pass, as shares of the penalty.
+_PATH_TOLERANCE = 2e-3
+_FINAL_TOLERANCE = 1e-7
+
+
+@entry
+def cross_validate(
+    problem: Problem,
+    state: State,
+    y: Floats,
+    held_y: Floats,
+    family: int,
+    least_loss: float,
+    least_held_losses: Floats,
+    ratio: float,
+    patience: int,
+    one_se: bool,
+    path: Floats,
+    losses: Floats,
+) -> tuple[int, int, int, float]:
+    """Choose a penalty, and leave the whole sample's solution there in `state.coef[-1]`.
+
+    Each penalty is `ratio` times the last. `least_loss` and `least_held_losses` are a perfect
+    fit's mean losses. Fills `path` with the whole sample's coefficients, and `losses` with each
+    fold's mean deviance followed by their mean, a row a step. Returns the solver's status, the
+    step chosen, the number of steps walked and the first penalty.
+    """
+    whole = len(problem.counts) - 1
+    largest = _start(problem, state, y, family)
+    null_loss = state.loss[whole]
+    explained = losses[:, whole + 1]
+    best = walked = status = 0
+    for step in range(STEPS):
+        if step:
+            penalty = largest * math.pow(ratio, float(step))
+            ahead = ratio if step > 1 else 0.0
+            status = solve(problem, state, y, family, 0, penalty, _PATH_TOLERANCE * penalty, ahead)
+            if status == OUT_OF_ROOM:
+                return status, 0, 0, largest
+        copy(path[step], state.coef[whole])
+        _score_folds(problem, state, held_y, family, least_held_losses, losses[step])
+        if losses[step, whole] < losses[best, whole] * (1 - 1e-12):
+            best = step
+        if family == GAUSSIAN and len(problem.grams):
+            coef = state.coef[whole]
+            gain = (dot(coef, state.null_gradient[whole]) + dot(coef, state.gradient[whole])) / 2
+        else:
+            gain = null_loss - state.loss[whole]
+        explained[step] = gain / (null_loss - least_loss)
+        walked = step + 1
+        if largest < 1e-13 or step - best >= patience or _path_ends(family, explained, step):
+            break
+    if one_se:
+        ceiling = losses[best, whole] + _standard_error(problem, losses[best])
+        best = 0
+        while losses[best, whole] > ceiling:
+            best += 1
+    copy(state.coef[whole], path[best])
+    if best == 0:
+        return 0, best, walked, largest
+    active_set.activate_nonzero(state, whole)
+    state.pending[0] = whole
+    evaluate(problem, state, y, family, state.pending[:1], False)
+    active_set.rebuild(problem, state, whole, family != GAUSSIAN)
+    penalty = largest * math.pow(ratio, float(best))
+    status = solve(problem, state, y, family, whole, penalty, _FINAL_TOLERANCE * penalty, 0.0)
+    return status, best, walked, largest
+
+
+@inner
+def _start(problem: Problem, state: State, y: Floats, family: int) -> float:
+    """Fit the intercepts; return the least penalty at which the whole sample selects nothing."""
+    for fit in range(len(problem.counts)):
+        count = problem.counts[fit]
+        state.coef[fit, 0] = link(family, dot(y, problem.used[fit]) / count)
+        for i in range(len(y)):
+            state.weights[fit, i] = problem.used[fit, i] / count
+        state.root[fit, 0, 0], state.size[fit] = 1.0, 1
+        fill(state.root[fit, 0][1:4], 0.0)
+    evaluate(problem, state, y, family, state.pending, False)
+    if family == GAUSSIAN:
+        for fit in range(len(problem.grams)):
+            copy(state.null_gradient[fit], state.gradient[fit])
+            intercept = state.active[fit][:1]
+            add_rows(
+                state.null_gradient[fit], problem.grams[fit], 0, intercept, state.coef[fit], 1.0
+            )
+    largest = 0.0
+    for value in state.gradient[-1][1:]:
+        largest = max(largest, abs(value))
+    return largest
+
+
+@inner
+def _score_folds(
+    problem: Problem, state: State, held_y: Floats, family: int, least: Floats, out: Floats
+) -> None:
+    total = 0.0
+    for fold in range(len(least)):
+        start, stop = problem.bounds[fold], problem.bounds[fold + 1]
+        eta, active = state.by_row[2][: stop - start], state.active[fold][: state.size[fold]]
+        fill(eta, 0.0)
+        add_rows(eta, problem.held_out, start, active, state.coef[fold], 1.0)
+        loss = held_out_loss(family, held_y[start:stop], eta, problem.columns[0], state.by_row)
+        out[fold] = 2 * (loss / len(eta) - least[fold])
+        total += out[fold] * len(eta)
+    out[len(least)] = total / len(held_y)
+
+
+@inner
+def _standard_error(problem: Problem, losses: Floats) -> float:
+    folds = len(problem.bounds) - 1
+    spread = 0.0
+    for fold in range(folds):
+        gap = losses[fold] - losses[folds]
+        spread += (problem.bounds[fold + 1] - problem.bounds[fold]) * gap * gap
+    return math.sqrt(spread / problem.bounds[folds] / max(folds - 1, 1))
+
+
+@inner
+def _path_ends(family: int, explained: Floats, step: int) -> bool:
+    """glmnet's rules: the share of deviance explained is nearly 1, or has stopped growing."""
+    if step < 4:
+        return False
+    now = explained[step]
+    if family == GAUSSIAN:
+        stalled = now - explained[step - 1] < 1e-5 * now
+    elif family == BINOMIAL:
+        stalled = now - explained[step - 1] < 1e-5
+    else:
+        stalled = now - explained[step - 4] < 1e-4 * now
+    return stalled or now > 0.999

@@ -1,0 +1,226 @@
+"""The public estimators: input checks and scikit-learn's protocol around the fits."""
+
+from numbers import Integral, Real
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from verify.arrays import Floats
+from verify.estimators.families import family_named
+from verify.estimators.fits import LassoFit, LinearFit
+from verify.estimators.folds import Folds, from_splits
+from verify.estimators.glm import fit_glm
+from verify.estimators.kernel_ridge import only_column, smooth
+from verify.estimators.lasso import LassoDesign, refit
+
+
+def _training_data(model: BaseEstimator, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    z, response = validate_data(model, X, y, dtype=np.float64, y_numeric=True)
+    if response.dtype.kind not in "biuf":
+        raise ValueError(f"y must hold numbers; got values such as {str(response[0])!r}")
+    if not np.isfinite(response).all():  # None passes scikit-learn's check, then becomes NaN.
+        raise ValueError("y must not have missing or infinite values")
+    return z, response.astype(np.float64)
+
+
+def _is_count(value: object, least: int) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
+
+
+class _LinearModel(RegressorMixin, BaseEstimator):
+    family: str
+
+    def _fit(self, z: Floats, y: Floats) -> LinearFit:
+        raise NotImplementedError
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit the conditional mean of y given the columns of X."""
+        low, high = family_named(self.family).support
+        z, response = _training_data(self, X, y)
+        if response.min() < low or response.max() > high:
+            raise ValueError(
+                f"y must lie in [{low:g}, {high:g}] for the {self.family} family; "
+                f"got values from {response.min():g} to {response.max():g}"
+            )
+        fit = self._fit(z, response)
+        self.intercept_, self.coef_, self.notes_ = fit.intercept, fit.coef, fit.notes
+        return self
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The conditional mean: a probability for the binomial family, a rate for the Poisson."""
+        check_is_fitted(self, "coef_")
+        z = validate_data(self, X, dtype=np.float64, reset=False)
+        return family_named(self.family).inverse_link(self.intercept_ + z @ self.coef_)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.positive_only = self.family != "gaussian"
+        return tags
+
+
+class GLM(_LinearModel):
+    """A generalised linear model with an intercept and the canonical link.
+
+    Parameters
+    ----------
+    family : {"gaussian", "binomial", "poisson"}
+
+    Attributes
+    ----------
+    coef_, intercept_
+        The maximum likelihood fit. A column that earlier ones explain gets 0.
+    notes_ : tuple of str
+        Says if the data were separated or the fit saturated.
+
+    Examples
+    --------
+    >>> GLM("poisson").fit([[0], [0], [1], [1]], [1, 3, 5, 7]).predict([[0], [1]]).round(6)
+    array([2., 6.])
+    """
+
+    def __init__(self, family: str = "gaussian") -> None:
+        self.family = family
+
+    def _fit(self, z: Floats, y: Floats) -> LinearFit:
+        n, p = z.shape
+        if p >= n:
+            raise ValueError(
+                f"a GLM needs more rows than columns; got n_samples={n} and n_features={p}. "
+                "The lasso has no such limit."
+            )
+        return fit_glm(z, y, self.family)
+
+
+class Lasso(_LinearModel):
+    """The lasso, with its penalty chosen by cross-validation as in R's ``cv.glmnet``.
+
+    Parameters
+    ----------
+    family : {"gaussian", "binomial", "poisson"}
+    cv : int, scikit-learn splitter, or list of (training rows, test rows)
+        A number gives the same shuffled folds on every run, stratified for the binomial family.
+    rule : {"min", "1se"}
+        The penalty of least deviance, or the largest within one standard error of that.
+    patience : int or None
+        Stop after this many penalties in a row without a new least deviance. None tries them all.
+
+    Attributes
+    ----------
+    alpha_ : float
+        The penalty, glmnet's ``lambda``.
+    coef_, intercept_
+        On the scale of the columns given.
+    notes_ : tuple of str
+        Says if nothing was selected.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> z = rng.normal(size=(100, 5))
+    >>> np.flatnonzero(Lasso(rule="1se").fit(z, 3 * z[:, 2] + rng.normal(size=100)).coef_)
+    array([2])
+    """
+
+    def __init__(
+        self, family: str = "gaussian", cv: Any = 10, rule: str = "min", patience: int | None = 15
+    ) -> None:
+        self.family = family
+        self.cv = cv
+        self.rule = rule
+        self.patience = patience
+
+    def _fit(self, z: Floats, y: Floats) -> LassoFit:
+        if self.rule not in ("min", "1se"):
+            raise ValueError(f"rule must be 'min' or '1se'; got {self.rule!r}")
+        if self.patience is not None and not _is_count(self.patience, 1):
+            raise ValueError(f"patience must be a positive integer or None; got {self.patience!r}")
+        fit = LassoDesign(z, self._folds(z, y)).fit(y, self.family, self.rule, self.patience)
+        self.alpha_ = fit.alpha
+        return fit
+
+    def _folds(self, z: Floats, y: Floats) -> Folds | int:
+        if _is_count(self.cv, 2):
+            return min(int(self.cv), len(y))
+        if hasattr(self.cv, "get_n_splits") and not isinstance(self.cv, type):
+            splits = self.cv.split(z, y)
+        elif isinstance(self.cv, list | tuple):
+            splits = self.cv
+        else:
+            raise ValueError(
+                "cv must be a number of folds (2 or more), a scikit-learn splitter or a list of "
+                f"(training rows, test rows); got {self.cv!r}"
+            )
+        return from_splits(splits, len(y))
+
+
+class PostLasso(Lasso):
+    """An unpenalised GLM on the columns that `Lasso` selects; it takes the same parameters.
+
+    Attributes
+    ----------
+    alpha_ : float
+        The penalty that made the selection.
+    coef_, intercept_
+        The refit, with 0 for the other columns.
+    notes_ : tuple of str
+        Says if nothing was selected, or if the refit saturated or separated.
+
+    Examples
+    --------
+    >>> z = np.random.default_rng(0).normal(size=(100, 4))
+    >>> PostLasso().fit(z, 3 * z[:, 2]).coef_.round(6)
+    array([0., 0., 3., 0.])
+    """
+
+    def _fit(self, z: Floats, y: Floats) -> LassoFit:
+        return refit(z, y, super()._fit(z, y))
+
+
+class KernelRidge(RegressorMixin, BaseEstimator):
+    """Kernel ridge regression on one column in [0, 1], with the kernel min(z, z').
+
+    Minimises mean((y - f(z))²) + alpha·∫f'² over functions with f(0) = 0. There is no intercept.
+
+    Parameters
+    ----------
+    alpha : float or None
+        None minimises (1/n)·Σ m²/(m + alpha)² + alpha over the eigenvalues m of K/n.
+
+    Attributes
+    ----------
+    alpha_ : float
+    notes_ : tuple of str
+        Always empty.
+
+    Examples
+    --------
+    >>> z = np.linspace(0, 1, 100)
+    >>> round(KernelRidge().fit(z[:, None], np.sin(z)).alpha_, 3)
+    0.012
+    """
+
+    def __init__(self, alpha: float | None = None) -> None:
+        self.alpha = alpha
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit the conditional mean of y given the one column of X."""
+        alpha = self.alpha
+        if alpha is not None and not (isinstance(alpha, Real) and 1e-100 <= alpha < np.inf):
+            raise ValueError(f"alpha must be a positive number or None; got {alpha!r}")
+        z, response = _training_data(self, X, y)
+        z = only_column(z)
+        order, fitted, penalties = smooth(z[None], response[None], alpha)
+        self._knots, self._values = np.append(0.0, z[order[0]]), np.append(0.0, fitted[0])
+        self.alpha_ = float(penalties[0])
+        self.notes_: tuple[str, ...] = ()
+        return self
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The fit is linear between the training points and level beyond them."""
+        check_is_fitted(self, "alpha_")
+        z = validate_data(self, X, dtype=np.float64, reset=False)
+        return np.interp(only_column(z), self._knots, self._values)
