@@ -1,0 +1,1 @@
+"""What is simulated: the grid of settings, solved for or read from a file."""

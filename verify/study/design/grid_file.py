@@ -1,0 +1,72 @@
+"""The grid as a CSV file."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from verify.errors import UsageError
+from verify.study.design.grid import FAMILIES, SCENARIOS, Cell, Grid, Setting, in_order
+from verify.study.design.memory import memory_problem
+from verify.study.design.spreadsheet import Row, read_table
+
+COLUMNS = ("family", "scenario", "n", "p", "s", "rho", "level", "nu", "theta", "signs")
+# The Maxway CRT cross-validates on half of the rows, in ten folds of at least two.
+FEWEST_ROWS = 40
+STRONGEST = 1000
+
+
+def format_grid(grid: Grid) -> str:
+    rows = [
+        (x.family, scenario, x.n, x.p, x.s, x.rho, cell.level, cell.nu, cell.theta, x.signs)
+        for family in FAMILIES
+        for scenario in SCENARIOS
+        for x in grid
+        if x.family == family
+        for cell in x.cells_of(scenario)
+    ]
+    return "".join(",".join(map(str, row)) + "\n" for row in [COLUMNS, *rows])
+
+
+def read_grid(path: Path) -> Grid:
+    """Read a grid, or raise a `UsageError` that names the row and the cause."""
+    settings: dict[str, Setting] = {}
+    for row in read_table(path, COLUMNS):
+        new, cell = _setting(row), _cell(row)
+        known = settings.get(new.key, new)
+        if known.signs != new.signs:
+            raise row.wrong("signs", f"{known.signs}, as in this setting's earlier rows")
+        if any(other.level == cell.level for other in known.cells_of(cell.scenario)):
+            raise row.error(f"this setting already has a {cell.scenario} row at level {cell.level}")
+        cells = sorted([*known.cells, cell], key=lambda c: (SCENARIOS.index(c.scenario), c.level))
+        settings[new.key] = replace(known, cells=tuple(cells))
+    if not settings:
+        raise UsageError(f"{path} has a header but no rows")
+    return in_order(list(settings.values()))
+
+
+def _setting(row: Row) -> Setting:
+    family = row.word("family", FAMILIES)
+    n, p, s = row.count("n", FEWEST_ROWS), row.count("p", 1), row.count("s", 1)
+    if problem := memory_problem(n, p):
+        raise row.error(problem)
+    if s > p:
+        raise row.wrong("s", f"at most p = {p}")
+    rho = row.number("rho")
+    if not -1 < rho < 1:
+        raise row.wrong("rho", "strictly between -1 and 1")
+    # A leading apostrophe is how people stop a spreadsheet from reading signs as a formula.
+    signs = row.fields["signs"].removeprefix("'").replace(" ", "")
+    if signs.startswith(("#", "=", "Err:")):
+        raise row.error("a spreadsheet took signs for a formula; format that column as text")
+    if len(signs) != s or set(signs) - {"+", "-"}:
+        raise row.wrong("signs", f"s = {s} characters, each + or -")
+    return Setting(family, n, p, s, rho, signs, cells=())
+
+
+def _cell(row: Row) -> Cell:
+    scenario, level = row.word("scenario", SCENARIOS), row.count("level", 0)
+    for column in ("nu", "theta"):
+        if abs(row.number(column)) >= STRONGEST:
+            raise row.wrong(column, f"smaller than {STRONGEST} in size")
+    if scenario == "null" and row.number("theta") != 0:
+        raise row.wrong("theta", "0 under the null")
+    return Cell(scenario, level, row.number("nu"), row.number("theta"))

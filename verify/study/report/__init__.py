@@ -1,0 +1,1 @@
+"""The figures and pages of a study, drawn from its tables."""

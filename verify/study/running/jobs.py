@@ -1,0 +1,58 @@
+"""Jobs: the few replicates that a worker computes and hands back at a time."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from verify.study.running.store import Piece, Store
+from verify.study.simulation.outcome import Experiment
+
+
+@dataclass(frozen=True)
+class Job:
+    """Carries all that a worker needs, so workers share no disk with the run."""
+
+    experiment: Experiment
+    parts: tuple[str, ...]
+    seed: int
+    indices: range
+
+
+Finished = tuple[Job, dict[str, Piece]]
+
+
+def run_job(job: Job) -> Finished:
+    started = time.thread_time()
+    outcomes = [job.experiment.replicate(job.seed, index, job.parts) for index in job.indices]
+    share = (time.thread_time() - started) / len(job.parts)
+    return job, {
+        part: Piece(
+            start=job.indices.start,
+            cpu_seconds=round(share, 4),
+            failures=[sorted(set(outcome[part].failures)) for outcome in outcomes],
+            values={
+                name: [outcome[part].values[name] for outcome in outcomes]
+                for name in outcomes[0][part].values
+            },
+        )
+        for part in job.parts
+    }
+
+
+def missing_jobs(
+    store: Store, experiment: Experiment, parts: Sequence[str], seed: int, wanted: int, size: int
+) -> Iterator[Job]:
+    """Jobs of at most `size` replicates that complete the first `wanted` of each part."""
+    stored = {
+        part: {index for piece in store.pieces(experiment.key, part) for index in piece.indices}
+        for part in parts
+    }
+
+    def job_of(index: int) -> tuple[int, tuple[str, ...]]:
+        return index // size, tuple(part for part in parts if index not in stored[part])
+
+    for (_, lacking), group in groupby(range(wanted), job_of):
+        if lacking:
+            indices = list(group)
+            yield Job(experiment, lacking, seed, range(indices[0], indices[-1] + 1))

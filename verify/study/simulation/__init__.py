@@ -1,0 +1,1 @@
+"""One replicate of each experiment. Nothing here touches a disk or another process."""

@@ -1,0 +1,1 @@
+"""From stored replicates to tables, and from tables to judgements."""

@@ -1,0 +1,97 @@
+"""The seven conclusions of the paper's simulation section, each judged from a table of rates."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from verify.study.design.grid import FAMILIES
+from verify.study.simulation.names import COMPARED
+from verify.study.summary.tables import SHAPE
+from verify.study.summary.verdicts import MARGIN, Conclusion, Count, alike, ordered
+
+CURVE = ["family", "design", *SHAPE]
+SIDES = ("_low", "_high")
+LASSO, POST_LASSO = ("dcrt_lasso", "gcm_lasso"), ("dcrt_post_lasso", "gcm_post_lasso")
+GCM, DCRT = ("gcm_lasso", "gcm_post_lasso"), ("dcrt_lasso", "dcrt_post_lasso")
+MAXWAY = ("maxway",)
+Methods = tuple[str, ...]
+
+
+def judge(rates: pd.DataFrame) -> list[Conclusion]:
+    """Type-I error is compared where ν is at least half its top value, and power where θ ≠ 0."""
+    rates = rates[rates.method.isin(COMPARED)].astype({"nu": float})
+    null = rates[rates.scenario == "null"].assign(nu=rates.nu.abs())
+    top = null.groupby(CURVE).nu.transform("max")
+    size = null[(null.nu > 0) & (null.nu >= 0.499 * top)]
+    power = rates[(rates.scenario == "alternative") & (rates.theta != 0)]
+    split, semi = power[power.design == "supervised"], power[power.design == "semi_supervised"]
+    gaussian, binary = size[size.family == "gaussian"], size[size.family == "binary"]
+    conclusions = {
+        "Type-I error rises with fewer rows, and with larger p, s, ρ or ν.": [
+            ordered("higher at the smallest n than at the largest", _ends(size, "n", rising=False)),
+            ordered("higher at the largest p than at the smallest", _ends(size, "p")),
+            ordered("higher at the largest s than at the smallest", _ends(size, "s")),
+            ordered("higher at the largest ρ than at the smallest", _ends(size, "rho")),
+            ordered("higher at the largest ν than at the smallest", _ends(null, "level")),
+        ],
+        "The dCRT and the GCM test have the same Type-I error on Gaussian data; on binary data, "
+        "with the lasso, the dCRT's is lower.": [
+            alike(f"Gaussian: within {MARGIN} of each other", _pairs(gaussian, DCRT, GCM)),
+            ordered("Binary: dCRT below GCM", _pairs(binary, LASSO[:1], LASSO[1:])),
+        ],
+        "The post-lasso gives a lower Type-I error than the lasso.": [
+            *_each_family("post-lasso below lasso", size, POST_LASSO, LASSO)
+        ],
+        "The Maxway CRT's Type-I error is below the lasso dCRT's and above the post-lasso dCRT's.": [
+            *_each_family("Maxway below lasso dCRT", size, MAXWAY, DCRT[:1]),
+            *_each_family("post-lasso dCRT below Maxway", size, DCRT[1:], MAXWAY),
+        ],
+        "The GCM test has more power than the dCRT on the same fits.": [
+            *_each_family("dCRT below GCM", power, DCRT, GCM)
+        ],
+        "The lasso gives less power than the post-lasso.": [
+            *_each_family("lasso below post-lasso", power, LASSO, POST_LASSO)
+        ],
+        "Without unlabelled rows the Maxway CRT has the least power; with them it matches or "
+        "beats the post-lasso, and trails the lasso.": [
+            *_each_family("supervised Maxway below each other", split, MAXWAY * 4, GCM + DCRT),
+            *_each_family(
+                f"semi-supervised post-lasso below Maxway + {MARGIN}",
+                semi,
+                POST_LASSO,
+                MAXWAY * 2,
+                margin=MARGIN,
+            ),
+            *_each_family("semi-supervised Maxway below lasso", semi, MAXWAY * 2, LASSO),
+        ],
+    }
+    return [
+        Conclusion(statement, [count for count in counts if count.cells])
+        for statement, counts in conclusions.items()
+    ]
+
+
+def _each_family(
+    statement: str, cells: pd.DataFrame, low: Methods, high: Methods, margin: float = 0.0
+) -> Iterator[Count]:
+    for family in FAMILIES:
+        pairs = _pairs(cells[cells.family == family], low, high)
+        yield ordered(f"{family.capitalize()}: {statement}", pairs, margin)
+
+
+def _pairs(cells: pd.DataFrame, low: Methods, high: Methods) -> pd.DataFrame:
+    """Each method of `low` beside its counterpart in `high`, cell by cell."""
+    return pd.concat(
+        cells[cells.method == a].merge(
+            cells[cells.method == b], on=[*CURVE, "level"], suffixes=SIDES
+        )
+        for a, b in zip(low, high, strict=True)
+    ).reset_index(drop=True)
+
+
+def _ends(cells: pd.DataFrame, varied: str, *, rising: bool = True) -> pd.DataFrame:
+    """The two ends of each line of cells along which only `varied` changes."""
+    fixed = [column for column in (*CURVE, "level", "method") if column != varied]
+    lines = cells[cells.duplicated(fixed, keep=False)].sort_values(varied, ascending=rising)
+    low, high = lines.drop_duplicates(fixed), lines.drop_duplicates(fixed, keep="last")
+    return low.merge(high, on=fixed, suffixes=SIDES)
