@@ -39,6 +39,7 @@ def pytest_cmdline_main(config: pytest.Config) -> int | None:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", f"{options.MARK}: a Monte Carlo check of a claim")
+    config.addinivalue_line("markers", f"{options.PROFILE_MARK}(name): check in this profile only")
     if not hasattr(config, "workerinput"):
         config.pluginmanager.register(Controller(config), "verify-controller")
 

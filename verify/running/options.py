@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pytest
 
 MARK = "verify_check"
+PROFILE_MARK = "verify_profile"
 
 OPTIONS: dict[str, dict[str, Any]] = {
     "seed": {"metavar": "N", "help": "the root seed (default 0)"},

@@ -33,6 +33,7 @@ class Worker:
 
     def select(self, items: list[pytest.Item]) -> None:
         """Describe the checks, make their ids keywords for -k, and keep the chosen claims."""
+        items[:] = [item for item in items if self._belongs(item)]
         try:
             for item in items:
                 if claim := claim_of(item):
@@ -118,6 +119,11 @@ class Worker:
         check = check.model_copy(update={"seconds": round(call.duration, 3)})
         report.__dict__["verify_result"] = json.dumps(check.model_dump())
         return report
+
+    def _belongs(self, item: pytest.Item) -> bool:
+        """A check for another profile is no part of this run, so leaving it out is not partial."""
+        only = item.get_closest_marker(options.PROFILE_MARK)
+        return only is None or options.settings_of(self.config).profile in only.args
 
     def _with_measurements(self, item: pytest.Item) -> Check:
         return self._checks[item].model_copy(update=self.recorder(item)._findings())
