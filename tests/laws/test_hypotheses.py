@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from verify.laws import hypotheses
+from verify.laws.confounded import Draw
+from verify.methods.fit import Fit
+
+X, Y = np.zeros((1, 4)), np.array([[1.0, 1.0, 1.0, 4.0]])
+DRAW = Draw(
+    X, Y, np.zeros((1, 4, 1)), 0.0, 0.0, variance_x=4.0, variance_y=np.array([[1, 1, 1, 9]])
+)
+FIT = Fit(X, Y, mean_x=np.array([[0.0, 0.0, 0.0, 1.0]]), mean_y=2.0, variance_x=9.0)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "expected"),
+    [
+        (hypotheses.error_x, 1 / 2),
+        (hypotheses.error_y, 2),
+        (hypotheses.error_product, 2),
+        (hypotheses.largest_weighted_error, 6),
+        (hypotheses.variance_gap, 5 * 3),
+        (hypotheses.lyapunov_1, (3 + 16) * 243 / 16),
+        (hypotheses.lyapunov_2, (9 + 243) * 243 / 16),
+    ],
+)
+def test_quantities_on_four_rows(quantity, expected):
+    assert quantity(DRAW, FIT) == pytest.approx([expected])
+
+
+@pytest.mark.parametrize(
+    ("family", "law"),
+    [
+        ("gaussian", stats.norm(1, 2)),
+        ("binomial", stats.bernoulli(0.3)),
+        ("poisson", stats.poisson(2)),
+    ],
+)
+def test_fourth_moments(family, law):
+    variance, excess = law.stats("vk")
+    assert hypotheses.fourth_moment(family, variance) == pytest.approx((excess + 3) * variance**2)
