@@ -1,16 +1,28 @@
 """The distilled conditional randomisation test (dCRT), plain and normalised."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from verify.arrays import Floats
 from verify.methods.fit import Fit
 from verify.methods.gcm import gcm_variance
+from verify.methods.inputs.options import (
+    CheckedLaw,
+    check_flag,
+    check_resamples,
+    check_shared_options,
+)
+from verify.methods.inputs.problem import decoded, pose
+from verify.methods.inputs.sample import read_sample
+from verify.methods.models import Model
 from verify.methods.moments import standardize, weighted_variance
 from verify.methods.outcome import Outcome, settle
 from verify.methods.resampling.laws import Law
 from verify.methods.resampling.null import DEFAULT_RESAMPLES, NullDistribution
+from verify.methods.result import Result
 
 
 def dcrt_statistic(fit: Fit) -> Floats:
@@ -45,3 +57,68 @@ def dcrt_test(
     null = NullDistribution.of(fit, resample, normalize=normalize)
     pvalue, resampled = null.pvalue(statistic, variance, alternative, n_resamples, rng)
     return settle(statistic, pvalue, variance, resampled)
+
+
+def dcrt(
+    x: ArrayLike,
+    y: ArrayLike,
+    z: ArrayLike | None = None,
+    *,
+    x_model: Model = "lasso",
+    y_model: Model = "lasso",
+    x_family: str = "auto",
+    y_family: str = "auto",
+    alternative: str = "two-sided",
+    unlabeled: tuple[ArrayLike, ArrayLike | None] | None = None,
+    rng: Any = None,
+    variance: str | ArrayLike = "auto",
+    normalize: bool = False,
+    n_resamples: float = DEFAULT_RESAMPLES,
+    resample: Law | None = None,
+) -> Result:
+    """Test whether x and y are independent given z, by resampling x from its fitted law.
+
+    The other parameters and the result are those of `verify.gcm` and `verify.mx2`.
+
+    Parameters
+    ----------
+    normalize : bool
+        Use the GCM statistic in place of Σ r_x·r_y / √n, for the data and for each resample.
+    n_resamples : int or math.inf
+        The p-value is (1 + count) / (1 + n_resamples), ties counted. `math.inf` asks for its
+        limit: exact for a Gaussian x, and a saddlepoint approximation otherwise. Where neither
+        applies, as with `normalize`, the test draws 9999 resamples and says so.
+    resample : object, optional
+        A law of x given z to use in place of the family's. Its `draw(mean, variance, size, rng)`
+        returns x with shape (size, n). With `math.inf`, its `tail(statistic, weights, mean,
+        variance, normalize)`, if any, gives P(resampled statistic >= statistic) for r_y = weights.
+
+    Examples
+    --------
+    >>> import math
+    >>> dcrt([1, -1, 2, -2], [1, 0, 1, -1], x_model=0, y_model=0, n_resamples=math.inf)
+    dCRT on 4 rows
+      statistic  2.5
+      p-value    0.0679 (two-sided, exact)
+    """
+    check_shared_options(alternative, rng)
+    check_flag("normalize", normalize)
+    check_resamples(n_resamples)
+    law = None if resample is None else CheckedLaw(resample)
+    sample = read_sample(
+        x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model, variance=variance
+    )
+    problem = pose(sample, x_model, y_model, variance, needs_law=True, ties_allowed=not normalize)
+    counts = law is None and sample.x.family != "gaussian"
+    if counts and not (isinstance(variance, str) and variance in ("auto", "family")):
+        note = f"variance was not used, because the mean of a {sample.x.family} x fixes its law."
+        problem = replace(problem, notes=(*problem.notes, note))
+    # The Bernoulli law draws x as 0 and 1; the caller's draws it as it was given.
+    fit, unit = (problem.fit, sample.x.span) if law is None else (decoded(problem.fit, sample.x), 1)
+    outcome = dcrt_test(
+        fit, alternative, normalize=normalize, n_resamples=n_resamples, resample=law, rng=rng
+    )
+    if not normalize:
+        outcome = replace(outcome, statistic=unit * outcome.statistic)
+    name, method = "normalised dCRT" if normalize else "dCRT", "saddlepoint" if counts else "exact"
+    return problem.result(name, outcome, alternative, "exact" if normalize else method, n_resamples)

@@ -1,11 +1,19 @@
 """The generalised covariance measure (GCM) test of Shah and Peters."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from verify.arrays import Floats
 from verify.methods.fit import Fit
+from verify.methods.inputs.options import check_shared_options
+from verify.methods.inputs.problem import pose
+from verify.methods.inputs.sample import read_sample
+from verify.methods.models import Model
 from verify.methods.moments import empirical_variance
 from verify.methods.outcome import Outcome, normal_test
+from verify.methods.result import Result
 
 
 def gcm_variance(products: Floats) -> Floats:
@@ -19,3 +27,54 @@ def gcm_test(fit: Fit, alternative: str) -> Outcome:
     products = fit.r_x * fit.r_y
     total = products.sum(axis=-1) / np.sqrt(fit.shape[-1])
     return normal_test(total, gcm_variance(products), alternative)
+
+
+def gcm(
+    x: ArrayLike,
+    y: ArrayLike,
+    z: ArrayLike | None = None,
+    *,
+    x_model: Model = "lasso",
+    y_model: Model = "lasso",
+    x_family: str = "auto",
+    y_family: str = "auto",
+    alternative: str = "two-sided",
+    unlabeled: tuple[ArrayLike, ArrayLike | None] | None = None,
+    rng: Any = None,
+) -> Result:
+    """Test whether x and y are independent given z, by the generalised covariance measure.
+
+    Parameters
+    ----------
+    x, y : array_like, shape (n,)
+        Numbers, booleans, or text or categories with two levels.
+    z : array_like, shape (n, p), optional
+        Covariates. Text and categorical columns become indicators.
+    x_model, y_model : str, scikit-learn estimator or array_like
+        How E[x|z] and E[y|z] are found: "intercept", "glm", "lasso", "post-lasso",
+        "kernel-ridge", a regressor or classifier, which is cloned, or the known means.
+    x_family, y_family : {"auto", "gaussian", "binomial", "poisson"}
+        "auto" is binomial for a variable with two distinct values, and otherwise Gaussian.
+    alternative : {"two-sided", "greater", "less"}
+        The sign of the conditional covariance to look for.
+    unlabeled : (array_like, array_like), optional
+        More rows of x and z, without y, for fitting x given z.
+    rng : int or numpy.random.Generator, optional
+        The source of resamples. This test draws none.
+
+    Returns
+    -------
+    Result
+        With `statistic`, `pvalue`, `method` and `notes`.
+
+    Examples
+    --------
+    >>> gcm([1, -1, 2, -2], [1, 0, 1, -1], x_model=0, y_model=0)
+    GCM test on 4 rows
+      statistic  3.015
+      p-value    0.00257 (two-sided, normal)
+    """
+    check_shared_options(alternative, rng)
+    sample = read_sample(x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model)
+    problem = pose(sample, x_model, y_model)
+    return problem.result("GCM test", gcm_test(problem.fit, alternative), alternative)

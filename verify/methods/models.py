@@ -6,13 +6,14 @@ import numpy as np
 
 from verify.arrays import Floats
 
-# A built-in name, known conditional means, or a scikit-learn estimator.
+# A built-in name, known conditional means, a scikit-learn estimator, or a function from one
+# replicate's (z, y) to its means.
 Model: TypeAlias = Any
 
 
 def is_known(model: Model) -> bool:
     """Whether the model is the conditional means themselves."""
-    return not isinstance(model, str) and not hasattr(model, "fit")
+    return not (isinstance(model, str) or hasattr(model, "fit") or callable(model))
 
 
 def conditional_means(model: Model, z: Floats | None, y: Floats, family: str) -> Floats:
@@ -33,21 +34,33 @@ def conditional_means(model: Model, z: Floats | None, y: Floats, family: str) ->
         means = y.copy()
         z = np.broadcast_to(z, (*y.shape, z.shape[-1]))
         for index in np.ndindex(y.shape[:-1]):
-            if not constant[index].item():
-                means[index] = estimator_means(model, z[index], y[index])
+            if constant[index].item():
+                continue
+            if hasattr(model, "fit"):
+                means[index] = predicted_means(fit_clone(model, z[index], y[index]), z[index])
+            else:
+                means[index] = model(z[index], y[index])
     return np.where(constant, y[..., :1], means) if constant.any() else means
 
 
-def estimator_means(estimator: Any, z: Floats, y: Floats) -> Floats:
+def fit_clone(estimator: Any, z: Floats, y: Floats) -> Any:
     """Fit a clone to copies of the data, so that neither the estimator nor the data can change."""
     from sklearn.base import clone
 
     fitted = clone(estimator, safe=False)
     fitted.fit(z.copy(), y.copy())
-    if hasattr(fitted, "predict_proba") and hasattr(fitted, "classes_"):
-        means = fitted.predict_proba(z.copy()) @ np.asarray(fitted.classes_, dtype=float)
-    else:
+    return fitted
+
+
+def predicted_means(fitted: Any, z: Floats) -> Floats:
+    """A regressor's predictions, or a classifier's classes averaged by their probabilities."""
+    if not hasattr(fitted, "classes_"):
         means = np.asarray(fitted.predict(z.copy()), dtype=float)
-    if means.shape not in (y.shape, (*y.shape, 1)):
-        raise ValueError(f"{estimator!r} predicted shape {means.shape} for {len(y)} rows")
-    return means.reshape(y.shape)
+    elif hasattr(fitted, "predict_proba"):
+        chances = np.asarray(fitted.predict_proba(z.copy()), dtype=float)
+        means = chances @ np.asarray(fitted.classes_, dtype=float)
+    else:
+        raise TypeError("a classifier needs predict_proba, because its labels are not means")
+    if means.shape not in ((len(z),), (len(z), 1)):
+        raise ValueError(f"its predictions have shape {means.shape} for {len(z)} rows")
+    return means.ravel()

@@ -1,10 +1,19 @@
 """The MX(2) F-test: the dCRT with a normal law in place of resampling."""
 
+from typing import Any
+
+from numpy.typing import ArrayLike
+
 from verify.arrays import Floats
 from verify.methods.dcrt import dcrt_statistic
 from verify.methods.fit import Fit
+from verify.methods.inputs.options import check_shared_options
+from verify.methods.inputs.problem import pose
+from verify.methods.inputs.sample import read_sample
+from verify.methods.models import Model
 from verify.methods.moments import weighted_variance
 from verify.methods.outcome import Outcome, normal_test
+from verify.methods.result import Result
 
 
 def dcrt_variance(fit: Fit) -> Floats:
@@ -15,3 +24,44 @@ def dcrt_variance(fit: Fit) -> Floats:
 def mx2_test(fit: Fit, alternative: str) -> Outcome:
     """Compare T^dCRT / S^dCRT with N(0, 1)."""
     return normal_test(dcrt_statistic(fit), dcrt_variance(fit), alternative)
+
+
+def mx2(
+    x: ArrayLike,
+    y: ArrayLike,
+    z: ArrayLike | None = None,
+    *,
+    x_model: Model = "lasso",
+    y_model: Model = "lasso",
+    x_family: str = "auto",
+    y_family: str = "auto",
+    alternative: str = "two-sided",
+    unlabeled: tuple[ArrayLike, ArrayLike | None] | None = None,
+    rng: Any = None,
+    variance: str | ArrayLike = "auto",
+) -> Result:
+    """Test whether x and y are independent given z, from two fitted moments of x given z.
+
+    The other parameters and the result are those of `verify.gcm`.
+
+    Parameters
+    ----------
+    variance : {"auto", "pooled", "squared-residual", "family"} or array_like
+        The fitted Var[x|z]: the mean squared residual, each row's own squared residual, the
+        family's function of the mean, or known values. "auto" is "pooled" for a Gaussian x and
+        otherwise "family".
+
+    Examples
+    --------
+    >>> mx2([1, -1, 2, -2], [1, 0, 1, -1], x_model=0, y_model=0, variance=3)
+    MX(2) F-test on 4 rows
+      statistic  1.667
+      p-value    0.0956 (two-sided, normal)
+    """
+    check_shared_options(alternative, rng)
+    sample = read_sample(
+        x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model, variance=variance
+    )
+    linked = isinstance(variance, str) and variance in ("auto", "family")
+    problem = pose(sample, x_model, y_model, variance, needs_law=linked)
+    return problem.result("MX(2) F-test", mx2_test(problem.fit, alternative), alternative)

@@ -8,18 +8,16 @@ every Newton step on both tails. Otherwise the series only gives Newton's method
 import math
 
 import numpy as np
-from numba import njit
 
 from verify.arrays import Floats
+from verify.methods.resampling.compiler import helper, kernel
 from verify.methods.resampling.smoothness import is_smooth
 
 # Up to this |s·w|, eight terms of the series leave a relative error near 1e-5 in the tail.
 SERIES_REACH = 0.75
-# Sums may be reordered, which lets them vectorise; NaN and infinity keep their meaning.
-REORDER = {"reassoc", "contract"}
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def saddlepoint_tails(
     totals: Floats, signs: Floats, weights: Floats, mean: Floats, binary: bool
 ) -> Floats:
@@ -48,7 +46,7 @@ def saddlepoint_tails(
     return tails
 
 
-@njit(cache=True, error_model="numpy")
+@helper
 def _lugannani_rice(sign: float, s: float, rate: float, curvature: float, kappa: Floats) -> float:
     u = sign * s * math.sqrt(curvature)
     if abs(u) < 1e-4:  # At the mean the correction is 0/0; this is its limit.
@@ -61,7 +59,7 @@ def _lugannani_rice(sign: float, s: float, rate: float, curvature: float, kappa:
     return tail if -1e-300 <= tail <= 1 else np.nan
 
 
-@njit(cache=True, fastmath=REORDER)
+@helper
 def _cumulants(w: Floats, mu: Floats, binary: bool) -> tuple[Floats, float]:
     """The cumulants of S up to the eighth, by order, and an upper bound on |w|."""
     k2 = k3 = k4 = k5 = k6 = k7 = k8 = 0.0
@@ -85,7 +83,7 @@ def _cumulants(w: Floats, mu: Floats, binary: bool) -> tuple[Floats, float]:
     return np.array([0.0, 0.0, k2, k3, k4, k5, k6, k7, k8]), np.int64(top).view(np.float64)
 
 
-@njit(cache=True, error_model="numpy")
+@helper
 def _solve_series(t: float, kappa: Floats) -> tuple[float, float, float]:
     """The saddlepoint s with K(s) and K''(s), from the series; NaN if Newton's method fails."""
     s = t / kappa[2]
@@ -104,7 +102,7 @@ def _solve_series(t: float, kappa: Floats) -> tuple[float, float, float]:
     return np.nan, np.nan, np.nan
 
 
-@njit(cache=True, error_model="numpy")
+@helper
 def _solve(
     t: float, s: float, w: Floats, mu: Floats, binary: bool, largest: float, tilted: Floats
 ) -> tuple[float, float, float]:
@@ -124,7 +122,7 @@ def _solve(
     return np.nan, np.nan, np.nan
 
 
-@njit(cache=True, error_model="numpy")
+@helper
 def _generating_function(
     s: float, w: Floats, mu: Floats, binary: bool, tilted: Floats
 ) -> tuple[float, float, float]:
@@ -148,7 +146,7 @@ def _generating_function(
     return value + math.log(product), slope, curvature
 
 
-@njit(cache=True)
+@helper
 def _beyond_support(total: float, sign: float, w: Floats, mu: Floats, binary: bool) -> bool:
     """Whether sign·S always falls short of the total."""
     most = 0.0

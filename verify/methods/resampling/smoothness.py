@@ -9,14 +9,14 @@ under the tilted law. That puts a ripple of relative size about 2·exp(-D)·haza
 import math
 
 import numpy as np
-from numba import njit
 
 from verify.arrays import Floats
+from verify.methods.resampling.compiler import helper
 
 RIPPLE = 0.03
 
 
-@njit(cache=True, error_model="numpy")
+@helper
 def is_smooth(w: Floats, variances: Floats, largest: float, curvature: float, s: float) -> bool:
     """Whether the ripple at the saddlepoint s stays below RIPPLE at every frequency."""
     sd = math.sqrt(curvature)
@@ -33,7 +33,7 @@ def is_smooth(w: Floats, variances: Floats, largest: float, curvature: float, s:
     return math.isfinite(harmless)
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})
+@helper
 def _damping(theta: float, w: Floats, variances: Floats) -> float:
     """D(θ) to within 1%, by a polynomial for the sine, which vectorises."""
     total, turns = 0.0, theta / (2 * math.pi)

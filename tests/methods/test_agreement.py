@@ -1,0 +1,90 @@
+"""Agreement with R: glmnet and the authors' package symcrt, within the reference's tolerances."""
+
+import json
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx  # noqa: PT013
+from scipy.stats import norm
+
+import verify
+from verify.estimators import Lasso, PostLasso
+from verify.methods.maxway import maxway_test
+
+DATA = ["wide", "scaled", "binary", "counts", "semi_supervised"]
+FITS = [(name, model) for name in DATA for model in ("glm", "lasso", "post_lasso")]
+FITS.remove(("wide", "glm"))
+TOLERANCE = {"glm": {"rel": 1e-5}, "lasso": {"abs": 0.05}, "post_lasso": {"abs": 0.15}}
+
+
+class RowModuloTen:
+    def get_n_splits(self, *_):
+        return 10
+
+    def split(self, z, y=None):
+        fold = np.arange(len(z)) % 10
+        return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(10)]
+
+
+def load(reference, name, model):
+    """The data, the options that repeat R's fit, and R's values."""
+    table = pd.read_csv(reference / "peers" / f"{name}.csv")
+    expected = json.loads((reference / "peers" / "expected.json").read_text())[name]
+    z, seen = table.drop(columns=["x", "y"]), table.y.notna()
+    options = {"unlabeled": None if seen.all() else (table.x[~seen], z[~seen])}
+    for variable in "xy":
+        family = options[f"{variable}_family"] = expected[f"{variable}_family"]
+        kind = {"lasso": Lasso, "post_lasso": PostLasso}.get(model)
+        options[f"{variable}_model"] = kind(family, cv=RowModuloTen()) if kind else model
+    return (table.x[seen], table.y[seen], z[seen]), options, expected
+
+
+@pytest.mark.parametrize(("name", "model"), FITS)
+def test_every_value_matches(reference, name, model):
+    data, options, expected = load(reference, name, model)
+    resampling = {"n_resamples": 40_000, "rng": 0, **options}
+    results = {
+        "gcm": verify.gcm(*data, **options),
+        "mx2": verify.mx2(*data, **options),
+        "dcrt": verify.dcrt(*data, **resampling),
+    }
+    if "ndcrt_pvalue" in expected[model]:
+        results["ndcrt"] = verify.dcrt(*data, normalize=True, **resampling)
+    for key, value in expected[model].items():
+        test, quantity = key.split("_")
+        found = getattr(results[test], quantity)
+        if quantity == "statistic":
+            assert found == approx(value, **TOLERANCE[model]), key
+        elif test == "gcm":  # As close as its statistic must be.
+            assert norm.isf(found / 2) == approx(norm.isf(value / 2), **TOLERANCE[model]), key
+        else:
+            assert found == approx(value, abs=0.02), key
+
+
+def test_maxway_matches(reference):
+    data, options, expected = load(reference, "semi_supervised", "lasso")
+    result = verify.maxway(*data, **options)
+    assert result.statistic == approx(expected["maxway"]["statistic"], abs=0.15)
+    assert norm.isf(result.pvalue / 2) == approx(
+        norm.isf(expected["maxway"]["pvalue"] / 2), abs=0.15
+    )
+
+    (x, y, z), more = map(np.asarray, data), tuple(map(np.asarray, options["unlabeled"]))
+    for_x, for_y = options["x_model"].fit(more[1], more[0]), options["y_model"].fit(z, y)
+    lassos = {
+        "x_lasso": (for_x.intercept_, for_x.coef_),
+        "y_lasso": (for_y.intercept_, for_y.coef_),
+    }
+    assert maxway_test(x, y, z, more, **lassos).statistic == approx(result.statistic)
+
+
+@pytest.mark.parametrize("model", ["glm", "lasso", "post_lasso"])
+@pytest.mark.parametrize("name", ["binary", "counts"])
+def test_the_saddlepoint_is_within_a_tenth_of_a_million_resamples(reference, name, model):
+    data, options, _ = load(reference, name, model)
+    limit = verify.dcrt(*data, n_resamples=math.inf, **options)
+    assert limit.method == "saddlepoint"
+    counted = verify.dcrt(*data, n_resamples=10**6, rng=0, **options)
+    assert limit.pvalue == approx(counted.pvalue, rel=0.1)

@@ -1,0 +1,57 @@
+"""Residuals that are only round-off. The tests are free of scale and would take them for data."""
+
+import numpy as np
+from scipy.linalg import lstsq
+
+from verify.arrays import Floats
+
+EPSILON = float(np.finfo(float).eps)
+SINGLE_EPSILON = float(np.finfo(np.float32).eps)
+# Beside the response's spread: what a solver can leave, and the most ever blamed on rounding.
+SOLVER_ERROR, MOST_ROUNDING = 1e-10, 1e-3
+# A logistic fit that separates the classes stops at no particular distance from them.
+SEPARATED = 1e-4
+
+
+def size(values: Floats) -> float:
+    """The root mean square."""
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def leaves_no_residual(values: Floats, mean: Floats, family: str) -> bool:
+    """Whether the means reproduce the values."""
+    if family == "binomial":
+        return bool(np.abs(values - mean).max() < SEPARATED)
+    return _is_rounding(values - mean, values, _precision(values, mean) * size(values))
+
+
+def is_linear_in(z: Floats, values: Floats) -> bool:
+    """Whether the values are an affine function of z, with too few columns for that to be trivial."""
+    n, p = z.shape
+    if not 0 < p < n - 1:
+        return False
+    # What fails on a few rows fails on all, so ordinary data never pay for the whole fit.
+    few = np.linspace(0, n - 1, min(n, p + 30)).astype(int)
+    return (len(few) == n or _fits_exactly(z[few], values[few])) and _fits_exactly(z, values)
+
+
+def _fits_exactly(z: Floats, values: Floats) -> bool:
+    scale = z.std(axis=0)
+    scale[scale == 0] = 1
+    design = np.column_stack([np.ones(len(z)), (z - z.mean(axis=0)) / scale])
+    centred = values - values.mean()
+    coef = lstsq(design, centred, cond=1e-13, lapack_driver="gelsy", check_finite=False)[0]
+    terms = np.abs(values) + np.abs(z) @ np.abs(coef[1:] / scale)
+    return _is_rounding(centred - design @ coef, values, _precision(values, z) * size(terms))
+
+
+def _is_rounding(residual: Floats, values: Floats, unit: float) -> bool:
+    spread = float(values.std())
+    return size(residual) <= max(SOLVER_ERROR * spread, min(4 * unit, MOST_ROUNDING * spread))
+
+
+def _precision(*arrays: Floats) -> float:
+    """Fractions that single precision holds exactly were probably computed in it."""
+    with np.errstate(over="ignore"):
+        single = any((a.astype(np.float32) == a).all() and (a % 1).any() for a in arrays)
+    return SINGLE_EPSILON if single else EPSILON
