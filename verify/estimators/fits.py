@@ -14,7 +14,7 @@ SEPARATED = (
     "the data are separated: the likelihood has no maximum, and some fitted means are at the "
     "edge of their range"
 )
-UNSETTLED = "the fit did not converge"
+UNSETTLED = "the fit did not converge; the data may be separated or nearly collinear"
 
 
 @dataclass(frozen=True)
@@ -42,4 +42,3 @@ class LinearFit:
 class LassoFit(LinearFit):
     alpha: float
     step: int  # the place of `alpha` on the grid of penalties, from 0
-    deviances: Floats  # cross-validated, at each step walked

@@ -1,21 +1,19 @@
 """The cross-validated lasso with glmnet's conventions, and the refit on what it selects."""
 
+import math
 from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import xlogy
 
 from verify.arrays import Floats, Ints
 from verify.estimators import fits
 from verify.estimators.families import family_named
 from verify.estimators.folds import Folds, default_labels, from_labels
 from verify.estimators.glm import fit_glm
-from verify.estimators.kernels import lasso_solver
-from verify.estimators.kernels.lasso_path import STEPS, cross_validate
-from verify.estimators.kernels.lasso_state import Problem, empty_state
+from verify.estimators.kernels.lasso_state import Problem
+from verify.estimators.path import walk_path
 from verify.estimators.standardise import prepare, standardise
-
-_FIRST_CAPACITY = 512
 
 
 class LassoDesign:
@@ -41,44 +39,26 @@ class LassoDesign:
         """Walk down the penalties until `patience` in a row fail to lower the deviance."""
         kind = family_named(family)
         y = np.array(y, np.float64)
-        variables, n = self._columns.shape
+        n, p = self._columns.shape[1], len(self._units)
         if y.shape != (n,):
             raise ValueError(f"y must have one value for each of z's {n} rows; got {y.shape}")
         if y.min() == y.max():
             level = fit_glm(np.empty((n, 0)), y, family).intercept
-            coef = np.zeros(variables - 1)
-            return fits.LassoFit(family, level, coef, (fits.CONSTANT,), 0.0, 0, np.zeros(1))
-        centre, unit = 0.0, 1.0
-        if family == "gaussian":
-            centre = y.sum() / n
-            y -= centre
-            unit = np.abs(y).max()
-            y /= unit
+            return fits.LassoFit(family, level, np.zeros(p), (fits.CONSTANT,), alpha=0.0, step=0)
+        rescaled = _Rescaled.of(y, family)
         folds, problem = self._prepared(y if family == "binomial" else None)
-        least = _least_losses(y, family)
-        least_held = np.add.reduceat(least[folds.test_rows], folds.bounds[:-1])
-        least_held /= folds.bounds[1:] - folds.bounds[:-1]
-        ratio = (1e-2 if n < variables - 1 else 1e-4) ** (1 / (STEPS - 1))
-        path, losses = np.empty((STEPS, variables)), np.empty((STEPS, len(folds.used) + 1))
-        capacity = min(2 * n + 16, _FIRST_CAPACITY)
-        status = lasso_solver.OUT_OF_ROOM
-        while status == lasso_solver.OUT_OF_ROOM:
-            state = empty_state(problem, min(capacity, variables))
-            status, step, walked, largest = cross_validate(
-                *(problem, state, y, y[folds.test_rows], kind.code, least.sum() / n, least_held),
-                *(ratio, STEPS if patience is None else int(patience), rule == "1se", path, losses),
-            )
-            capacity *= 4
-        coef = unit * state.coef[-1, 1:] / self._units
+        depth = 1e-2 if n < p else 1e-4
+        walk = walk_path(problem, folds, rescaled.y, kind, depth, rule, patience)
+        coef = rescaled.slope_unit * walk.coef[1 : p + 1] / self._units
+        intercept = rescaled.shift + rescaled.slope_unit * walk.coef[0] - self._centres @ coef
         notes = () if coef.any() else (fits.NOTHING_SELECTED,)
         return fits.LassoFit(
             family=family,
-            intercept=float(centre + unit * state.coef[-1, 0] - self._centres @ coef),
+            intercept=float(intercept),
             coef=coef,
-            notes=(*notes, fits.UNSETTLED) if status == lasso_solver.UNSETTLED else notes,
-            alpha=float(unit * largest * ratio**step),
-            step=step,
-            deviances=losses[:walked, -2] * unit * unit,
+            notes=notes if walk.settled else (*notes, fits.UNSETTLED),
+            alpha=rescaled.unit * walk.penalty,
+            step=walk.step,
         )
 
     def _prepared(self, classes: Floats | None) -> tuple[Folds, Problem]:
@@ -98,13 +78,23 @@ class LassoDesign:
         return prepared
 
 
-def _least_losses(y: Floats, family: str) -> Floats:
-    """Each row's loss, as the kernels count it, under a perfect fit."""
-    if family == "poisson":
-        return y - xlogy(y, y)
-    if family == "binomial":
-        return -xlogy(y, y) - xlogy(1 - y, 1 - y)
-    return np.zeros(len(y))
+class _Rescaled(NamedTuple):
+    """A response of moderate size, so that the kernels' tolerances suit it, and the way back."""
+
+    y: Floats
+    unit: float
+    slope_unit: float
+    shift: float  # of the linear predictor
+
+    @classmethod
+    def of(cls, y: Floats, family: str) -> Self:
+        if family == "binomial":
+            return cls(y, 1.0, 1.0, 0.0)
+        mean = float(y.sum()) / len(y)
+        if family == "poisson":
+            return cls(y / mean, mean, 1.0, math.log(mean))
+        unit = float(np.abs(y - mean).max())
+        return cls((y - mean) / unit, unit, unit, mean)
 
 
 def refit(z: Floats, y: Floats, lasso: fits.LassoFit) -> fits.LassoFit:

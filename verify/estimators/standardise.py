@@ -5,6 +5,7 @@ import numpy as np
 from verify.arrays import Floats
 from verify.estimators.folds import Folds
 from verify.estimators.kernels.lasso_state import Problem
+from verify.estimators.kernels.memory import aligned, whole_lines
 
 _BARRED = 1e100  # The penalty weight of a column that is constant on a fit's training rows.
 _GRAM_MEMORY = 12  # Gram matrices are kept while they take at most this many times the data.
@@ -14,9 +15,9 @@ def standardise(z: Floats) -> tuple[Floats, Floats, Floats]:
     """A row of ones above z's columns at mean 0 and variance 1; their means; their units."""
     z = np.asarray(z)
     n, p = z.shape
-    columns = np.empty((p + 1, n))
-    columns[0], columns[1:] = 1.0, z.T
-    body = columns[1:]
+    columns = aligned(whole_lines(p + 1), n)
+    body = columns[1 : p + 1]
+    columns[0], body[:], columns[p + 1 :] = 1.0, z.T, 0.0
     top, bottom = body.max(axis=1), body.min(axis=1)
     centres = body.sum(axis=1) / n
     body -= centres[:, None]
@@ -49,7 +50,7 @@ def prepare(columns: Floats, folds: Folds) -> Problem:
 
 def _grams(columns: Floats, used: Floats, counts: Floats) -> Floats:
     """A fold's matrix is the whole sample's less that of the few rows it leaves out."""
-    grams = np.empty((len(used), len(columns), len(columns)))
+    grams = aligned(len(used), len(columns), len(columns))
     np.matmul(columns, columns.T, out=grams[-1])
     for gram, left_out in zip(grams[:-1], used == 0, strict=False):
         rows = columns.compress(left_out, axis=1)

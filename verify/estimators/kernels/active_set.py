@@ -1,5 +1,7 @@
 """One fit's moves: letting variables in, and Newton steps that let them out."""
 
+import math
+
 from verify.arrays import Floats
 from verify.estimators.kernels import factor
 from verify.estimators.kernels.compiler import inner
@@ -19,9 +21,9 @@ def extend(problem: Problem, state: State, fit: int, variable: int) -> float:
         for place in range(size + 1):
             column[place] = products[active[place]]
     else:
-        weighted = state.by_row[0]
+        weighted, weights, values = state.by_row[0], state.weights[fit], problem.columns[variable]
         for i in range(len(weighted)):
-            weighted[i] = state.weights[fit, i] * problem.columns[variable, i]
+            weighted[i] = weights[i] * values[i]
         dot_rows(column, problem.columns, active[: size + 1], weighted)
     state.size[fit] += 1
     return factor.append(state.root[fit], size, column)
@@ -33,7 +35,7 @@ def admit(problem: Problem, state: State, fit: int, gradient: Floats, penalty: f
     sign, scales, excess = state.sign[fit], problem.scales[fit], state.by_variable[1]
     count = 0
     for j in range(len(sign)):
-        excess[j] = abs(gradient[j]) - penalty * scales[j] if sign[j] == 0 else 0.0
+        excess[j] = (abs(gradient[j]) - penalty * scales[j]) * (1 - abs(sign[j]))
         count += excess[j] > 0
     count -= excess[0] > 0
     excess[0] = 0.0
@@ -42,14 +44,17 @@ def admit(problem: Problem, state: State, fit: int, gradient: Floats, penalty: f
     if count > room:
         for j in range(len(sign)):
             cut = max(cut, excess[j] / 2)
-    added = 0
+    found, candidates = 0, state.candidates
     for j in range(len(sign) if count else 0):
-        if excess[j] > cut and added < room:
-            if extend(problem, state, fit, j) < _COLLINEAR and added:
-                state.size[fit] -= 1  # It may only repeat another newcomer, so it waits.
-            else:
-                sign[j] = 1.0 if gradient[j] > 0 else -1.0
-                added += 1
+        candidates[found] = j
+        found += excess[j] > cut
+    added = 0
+    for j in candidates[: min(found, room)]:
+        if extend(problem, state, fit, j) < _COLLINEAR and added:
+            state.size[fit] -= 1  # It may only repeat another newcomer, so it waits.
+        else:
+            sign[j] = 1.0 if gradient[j] > 0 else -1.0
+            added += 1
 
 
 @inner
@@ -90,7 +95,7 @@ def activate_nonzero(state: State, fit: int) -> None:
     size = 1
     for j in range(1, state.coef.shape[1]):
         value = state.coef[fit, j]
-        state.sign[fit, j] = (value > 0) - (value < 0)
+        state.sign[fit, j] = math.copysign(1.0, value) if value else 0.0
         if value != 0 and size < state.active.shape[1]:
             state.active[fit, size] = j
             size += 1
@@ -112,12 +117,15 @@ def rebuild(problem: Problem, state: State, fit: int, reweight: bool) -> None:
 
 
 @inner
-def violation(problem: Problem, state: State, fit: int, penalty: float) -> float:
-    """The largest breach of the optimality conditions."""
+def violations(
+    problem: Problem, state: State, fit: int, penalty: float, tolerance: float
+) -> tuple[int, float]:
+    """How many optimality conditions fail by more than the tolerance, and the norm of all."""
     gradient, sign, scales = state.gradient[fit], state.sign[fit], problem.scales[fit]
-    worst = abs(gradient[0])
+    count, squares = 0, 0.0
     for j in range(len(sign)):
         bound = penalty * scales[j]
-        breach = abs(gradient[j] - bound * sign[j]) - (bound if sign[j] == 0 else 0.0)
-        worst = max(worst, breach)
-    return worst
+        breach = max(abs(gradient[j] - bound * sign[j]) - bound * (1 - abs(sign[j])), 0.0)
+        count += breach > tolerance
+        squares += breach * breach
+    return count, math.sqrt(squares)

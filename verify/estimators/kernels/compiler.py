@@ -14,6 +14,7 @@ _OPTIONS = {
     "error_model": "numpy",
     # Without reference counts a slice is free, and the kernels compile faster.
     "_nrt": False,
+    "no_cfunc_wrapper": True,
 }
 
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))

@@ -13,6 +13,7 @@ from verify.estimators.kernels.vectors import add_rows, copy, dot, fill
 STEPS = 100
 
 # Breaches of the optimality conditions that are let pass, as shares of the penalty.
+_ROUGH_TOLERANCE = 5e-2
 _PATH_TOLERANCE = 2e-3
 _FINAL_TOLERANCE = 1e-7
 
@@ -31,54 +32,52 @@ def cross_validate(
     one_se: bool,
     path: Floats,
     losses: Floats,
-) -> tuple[int, int, int, float]:
+    explained: Floats,
+) -> tuple[int, int, float]:
     """Choose a penalty, and leave the whole sample's solution there in `state.coef[-1]`.
 
     Each penalty is `ratio` times the last. `least_loss` and `least_held_losses` are a perfect
-    fit's mean losses. Fills `path` with the whole sample's coefficients, and `losses` with each
-    fold's mean deviance followed by their mean, a row a step. Returns the solver's status, the
-    step chosen, the number of steps walked and the first penalty.
+    fit's mean losses. The last three arrays get a row a step: the whole sample's coefficients,
+    each fold's mean deviance followed by their mean, and the share of deviance explained.
+    Returns the solver's worst status, the step chosen and the first penalty.
     """
     whole = len(problem.counts) - 1
     largest = _start(problem, state, y, family)
     null_loss = state.loss[whole]
-    explained = losses[:, whole + 1]
-    best = walked = status = 0
+    best = status = 0
     for step in range(STEPS):
-        if step:
-            penalty = largest * math.pow(ratio, float(step))
-            ahead = ratio if step > 1 else 0.0
-            status = solve(problem, state, y, family, 0, penalty, _PATH_TOLERANCE * penalty, ahead)
-            if status == OUT_OF_ROOM:
-                return status, 0, 0, largest
+        penalty = largest * math.pow(ratio, float(step))
+        # Well past the least deviance, a rough solution is enough to see it still rising.
+        rough = patience < STEPS and step - best > 2
+        ahead = ratio if step > 1 else 0.0
+        while True:
+            if step:
+                tolerance = penalty * (_ROUGH_TOLERANCE if rough else _PATH_TOLERANCE)
+                status = max(status, solve(problem, state, y, family, 0, penalty, tolerance, ahead))
+                if status == OUT_OF_ROOM:
+                    return status, 0, largest
+            _score_folds(problem, state, held_y, family, least_held_losses, losses[step])
+            if not rough or losses[step, whole] > losses[step - 1, whole]:
+                break
+            rough, ahead = False, 0.0
         copy(path[step], state.coef[whole])
-        _score_folds(problem, state, held_y, family, least_held_losses, losses[step])
         if losses[step, whole] < losses[best, whole] * (1 - 1e-12):
             best = step
-        if family == GAUSSIAN and len(problem.grams):
-            coef = state.coef[whole]
-            gain = (dot(coef, state.null_gradient[whole]) + dot(coef, state.gradient[whole])) / 2
-        else:
-            gain = null_loss - state.loss[whole]
-        explained[step] = gain / (null_loss - least_loss)
-        walked = step + 1
+        explained[step] = _gain(problem, state, family, null_loss) / (null_loss - least_loss)
         if largest < 1e-13 or step - best >= patience or _path_ends(family, explained, step):
             break
     if one_se:
-        ceiling = losses[best, whole] + _standard_error(problem, losses[best])
-        best = 0
-        while losses[best, whole] > ceiling:
-            best += 1
+        best = _first_within_one_error(problem, losses, best)
     copy(state.coef[whole], path[best])
-    if best == 0:
-        return 0, best, walked, largest
-    active_set.activate_nonzero(state, whole)
-    state.pending[0] = whole
-    evaluate(problem, state, y, family, state.pending[:1], False)
-    active_set.rebuild(problem, state, whole, family != GAUSSIAN)
-    penalty = largest * math.pow(ratio, float(best))
-    status = solve(problem, state, y, family, whole, penalty, _FINAL_TOLERANCE * penalty, 0.0)
-    return status, best, walked, largest
+    if best:
+        penalty = largest * math.pow(ratio, float(best))
+        active_set.activate_nonzero(state, whole)
+        state.pending[0] = whole
+        evaluate(problem, state, y, family, state.pending[:1], False)
+        active_set.rebuild(problem, state, whole, family != GAUSSIAN)
+        tolerance = _FINAL_TOLERANCE * penalty
+        status = max(status, solve(problem, state, y, family, whole, penalty, tolerance, 0.0))
+    return status, best, largest
 
 
 @inner
@@ -89,8 +88,7 @@ def _start(problem: Problem, state: State, y: Floats, family: int) -> float:
         state.coef[fit, 0] = link(family, dot(y, problem.used[fit]) / count)
         for i in range(len(y)):
             state.weights[fit, i] = problem.used[fit, i] / count
-        state.root[fit, 0, 0], state.size[fit] = 1.0, 1
-        fill(state.root[fit, 0][1:4], 0.0)
+        active_set.extend(problem, state, fit, state.active[fit, 0])
     evaluate(problem, state, y, family, state.pending, False)
     if family == GAUSSIAN:
         for fit in range(len(problem.grams)):
@@ -122,13 +120,26 @@ def _score_folds(
 
 
 @inner
-def _standard_error(problem: Problem, losses: Floats) -> float:
+def _gain(problem: Problem, state: State, family: int, null_loss: float) -> float:
+    """How far the whole sample's loss has fallen."""
+    if family == GAUSSIAN and len(problem.grams):
+        coef = state.coef[-1]
+        return (dot(coef, state.null_gradient[-1]) + dot(coef, state.gradient[-1])) / 2
+    return null_loss - state.loss[-1]
+
+
+@inner
+def _first_within_one_error(problem: Problem, losses: Floats, best: int) -> int:
     folds = len(problem.bounds) - 1
     spread = 0.0
     for fold in range(folds):
-        gap = losses[fold] - losses[folds]
+        gap = losses[best, fold] - losses[best, folds]
         spread += (problem.bounds[fold + 1] - problem.bounds[fold]) * gap * gap
-    return math.sqrt(spread / problem.bounds[folds] / max(folds - 1, 1))
+    error = math.sqrt(spread / problem.bounds[folds] / max(folds - 1, 1))
+    step = 0
+    while losses[step, folds] > losses[best, folds] + error:
+        step += 1
+    return step
 
 
 @inner

@@ -16,6 +16,7 @@ from verify.estimators.kernels.vectors import add_rows, copy, dot, dot_all, fill
 SOLVED, UNSETTLED, OUT_OF_ROOM = 0, 1, 2
 
 _MAX_ROUNDS = 200
+_MARGIN = 1e-8  # Keeps rounding from admitting the twin of an active column.
 _SLOW = 0.5  # A round that leaves this share of the violation calls for a new Hessian.
 
 
@@ -94,14 +95,14 @@ def solve(
                         past[j] = gradient[j]
                     gradient = foretold
                 else:
-                    breach = active_set.violation(problem, state, fit, penalty)
+                    failing, breach = active_set.violations(problem, state, fit, penalty, tolerance)
+                    if failing == 0 and state.violation[fit] >= 0:
+                        continue
                     slow = breach > _SLOW * state.violation[fit]
                     if slow and (family != GAUSSIAN or round_ % 8 == 0):
                         active_set.rebuild(problem, state, fit, family != GAUSSIAN)
-                    if breach <= tolerance:
-                        continue
                     state.violation[fit] = breach
-                active_set.admit(problem, state, fit, gradient, penalty + tolerance / 8)
+                active_set.admit(problem, state, fit, gradient, penalty * (1 + _MARGIN))
                 if state.size[fit] == state.active.shape[1] < len(gradient):
                     return OUT_OF_ROOM
                 active_set.descend(problem, state, fit, penalty)

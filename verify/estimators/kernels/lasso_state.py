@@ -1,6 +1,7 @@
 """The arrays that the lasso's kernels work on.
 
-A *fit* is one training set: each fold's, and last the whole sample. Variable 0 is the intercept.
+A *fit* is one training set: each fold's, and last the whole sample. Variable 0 is the intercept,
+and columns of zeros bring the number of variables up to whole cache lines.
 """
 
 from typing import NamedTuple
@@ -8,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from verify.arrays import Bools, Floats, Ints
+from verify.estimators.kernels import factor
+from verify.estimators.kernels.memory import aligned
 
 
 class Problem(NamedTuple):
@@ -43,7 +46,8 @@ class State(NamedTuple):
     accepted_coef: Floats  # the last point that lowered the objective
     accepted_objective: Floats
     violation: Floats  # of the optimality conditions at that point
-    pending: Ints
+    pending: Ints  # the fits not yet solved
+    candidates: Ints  # scratch
     by_variable: Floats  # scratch
     by_row: Floats  # scratch
 
@@ -52,8 +56,10 @@ def empty_state(problem: Problem, capacity: int) -> State:
     """Room for fits with up to `capacity` active variables."""
     fits, variables = problem.scales.shape
     n = problem.columns.shape[1]
-    coef, sign, gradient, null, past, accepted = np.zeros((6, fits, variables))
-    weights, eta, residual, variance = np.empty((4, fits, n))
+    per_variable, per_row = aligned(6 * fits + 4, variables), aligned(4 * fits + 3, n)
+    per_variable.fill(0.0)
+    coef, sign, gradient, null, past, accepted = per_variable[4:].reshape(6, fits, variables)
+    weights, eta, residual, variance = per_row[3:].reshape(4, fits, n)
     curvature, loss, objective, violation = np.zeros((4, fits))
     return State(
         coef=coef,
@@ -61,7 +67,7 @@ def empty_state(problem: Problem, capacity: int) -> State:
         gradient=gradient,
         active=np.zeros((fits, capacity), np.int64),
         size=np.zeros(fits, np.int64),
-        root=np.empty((fits, capacity, capacity)),
+        root=aligned(fits, factor.room(capacity)),
         curvature=curvature,
         weights=weights,
         reweighted=np.zeros(fits, np.bool_),
@@ -75,6 +81,7 @@ def empty_state(problem: Problem, capacity: int) -> State:
         accepted_objective=objective,
         violation=violation,
         pending=np.arange(fits, dtype=np.int64),
-        by_variable=np.empty((4, variables)),
-        by_row=np.empty((3, n)),
+        candidates=np.empty(variables, np.int64),
+        by_variable=per_variable[:4],
+        by_row=per_row[:3],
     )

@@ -9,6 +9,7 @@ from verify.arrays import Floats, Ints
 from verify.estimators.kernels import factor
 from verify.estimators.kernels.compiler import entry, inner
 from verify.estimators.kernels.likelihood import GAUSSIAN, POISSON, link, score
+from verify.estimators.kernels.memory import aligned, whole_lines
 from verify.estimators.kernels.vectors import add_multiple, add_rows, copy, dot, dot_rows, fill
 
 CONVERGED, SEPARATED, UNSETTLED = 0, 1, 2
@@ -34,8 +35,8 @@ def workspace(n: int, p: int) -> Workspace:
         loadings=np.empty((size, size)),
         kept=np.empty(size, np.int64),
         places=np.arange(size, dtype=np.int64),
-        root=np.empty((size, size)),
-        by_variable=np.empty((4, size)),
+        root=aligned(factor.room(size)),
+        by_variable=np.empty((4, whole_lines(size))),
         by_row=np.empty((4, n)),
     )
 

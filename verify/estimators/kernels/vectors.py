@@ -1,4 +1,4 @@
-"""Operations on vectors too short to repay a call to BLAS."""
+"""Operations on vectors that are short, or picked by index, so that BLAS does not suit them."""
 
 from verify.arrays import Floats, Ints
 from verify.estimators.kernels.compiler import inner
