@@ -11,7 +11,10 @@ from scipy.stats import norm
 
 import verify
 from verify.estimators import Lasso, PostLasso
+from verify.methods.dcrt import resampled_statistics
+from verify.methods.fit import fit_regressions
 from verify.methods.maxway import maxway_test
+from verify.methods.resampling.laws import LAWS
 
 DATA = ["wide", "scaled", "binary", "counts", "semi_supervised"]
 FITS = [(name, model) for name in DATA for model in ("glm", "lasso", "post_lasso")]
@@ -83,8 +86,15 @@ def test_maxway_matches(reference):
 @pytest.mark.parametrize("model", ["glm", "lasso", "post_lasso"])
 @pytest.mark.parametrize("name", ["binary", "counts"])
 def test_the_saddlepoint_is_within_a_tenth_of_a_million_resamples(reference, name, model):
+    """At the data's statistic, and down to p = 0.001, where the count's own error is 3%."""
     data, options, _ = load(reference, name, model)
     limit = verify.dcrt(*data, n_resamples=math.inf, **options)
     assert limit.method == "saddlepoint"
-    counted = verify.dcrt(*data, n_resamples=10**6, rng=0, **options)
-    assert limit.pvalue == approx(counted.pvalue, rel=0.1)
+    fit = fit_regressions(*map(np.asarray, data), **options)
+    null = resampled_statistics(fit, 10**6, rng=0)
+    assert limit.pvalue == approx(np.mean(abs(null) >= abs(limit.statistic)), rel=0.1)
+    levels = np.array([0.5, 0.05, 0.01, 0.001])
+    for sign in (1, -1):
+        for level, quantile in zip(levels, np.quantile(sign * null, 1 - levels), strict=True):
+            tail = LAWS["binomial"].tail(quantile, sign * fit.r_y, fit.mean_x, None, False)
+            assert tail == approx(level, rel=0.1)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logit
 
 from verify.arrays import Floats
+from verify.estimators.core import fit_glm
 from verify.estimators.families import FAMILIES
 from verify.methods.dcrt import dcrt_statistic
 from verify.methods.fit import Fit
@@ -23,6 +24,8 @@ from verify.methods.resampling.null import DEFAULT_RESAMPLES, NullDistribution
 from verify.methods.result import Result
 
 NEARLY_CERTAIN = 1e-12  # Keeps the logit of a fitted probability finite.
+# A separated fit gives new rows such probabilities, and resampling from them always rejects.
+RULED_OUT = 1e-8
 
 
 def maxway_test(
@@ -63,17 +66,14 @@ def adjusted_means(
     The regression uses the unlabelled rows, which follow the labelled ones in `summary`. Its
     notes are returned too.
     """
-    from verify.estimators.core import fit_glm
-
     n, means = len(fit.x), np.concatenate([fit.expand(fit.mean_x), more_mean])
     binary = fit.x_family == "binomial"
     if not summary.size:
         return means[:n] if binary else means[:n] + fit.r_x.mean(), ()
     offset = logit(np.clip(means, NEARLY_CERTAIN, 1 - NEARLY_CERTAIN)) if binary else means
     extra = fit_glm(summary[n:], more_x, fit.x_family, offset=offset[n:])
-    return FAMILIES[fit.x_family].inverse_link(
-        offset[:n] + extra.linear_predictor(summary[:n])
-    ), extra.notes
+    linear = offset[:n] + extra.linear_predictor(summary[:n])
+    return FAMILIES[fit.x_family].inverse_link(linear), extra.notes
 
 
 def adjusted_test(
@@ -84,8 +84,8 @@ def adjusted_test(
     A binary X keeps the unadjusted dCRT statistic, and is resampled from the adjusted means.
     """
     if fit.x_family == "gaussian":
-        variance = np.var(fit.x - adjusted, ddof=1)
-        return mx2_test(replace(fit, mean_x=adjusted, variance_x=variance), alternative)
+        pooled = float(np.var(fit.x - adjusted, ddof=1))
+        return mx2_test(replace(fit, mean_x=adjusted, variance_x=pooled), alternative)
     redrawn = replace(fit, mean_x=adjusted, variance_x=adjusted * (1 - adjusted))
     statistic, variance = dcrt_statistic(fit), dcrt_variance(redrawn)
     null = NullDistribution.of(redrawn, shift=statistic - dcrt_statistic(redrawn))
@@ -147,6 +147,9 @@ def maxway(
     adjusted, notes = adjusted_means(fit, all_x[n:], mean_x[n:], summary)
     for_x.notes += [f"In the adjustment of x, {note}." for note in notes]
     problem = inspect(fit, for_x, for_y, ties_allowed=False)
+    if fit.x_family == "binomial" and np.abs(fit.x - adjusted).max() > 1 - RULED_OUT:
+        note = "The law fitted to the unlabelled rows rules out the labelled x; it cannot be used."
+        problem = replace(problem, notes=(*problem.notes, note), exhausted=True)
     outcome = adjusted_test(problem.fit, adjusted, alternative, n_resamples, rng)
     outcome = replace(outcome, statistic=sample.x.span * outcome.statistic)
     method = "normal" if sample.x.family == "gaussian" else "saddlepoint"

@@ -8,8 +8,8 @@ from scipy.stats import chisquare
 from tests.methods.resampling.exact import chances, exact_law
 from verify.methods.resampling.laws import Counts
 
-BERNOULLI = [0.0, 0.003, 0.1, 0.1285, 0.3, 0.5, 0.62, 0.97, 1.0]
-POISSON = [0.0, 0.003, 0.4, 3.0, 19.0, 30.0]
+BERNOULLI = [0.0, 0.003, 0.1, 0.1595, 0.3, 0.5, 0.62, 0.97, 1.0]
+POISSON = [0.0, 0.003, 0.4, 3.0, 39.0, 50.0]
 CASES = [(True, mean) for mean in BERNOULLI] + [(False, mean) for mean in POISSON]
 
 
@@ -37,7 +37,7 @@ def test_one_term_has_its_law_and_its_square(binary, mean):
 
 
 def test_the_probability_that_a_byte_cannot_express_is_made_up():
-    mean = 33.9 / 256
+    mean = 43.9 / 256
     first = many_sums(True, [1.0], [mean], 9999, 400)[0]
     assert abs(first.mean()) < 5 * np.sqrt(mean * (1 - mean) / first.size) < 0.3 / 256
 

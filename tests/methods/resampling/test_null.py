@@ -85,6 +85,15 @@ def test_only_the_replicates_that_need_it_fall_back():
     assert_allclose(limit.pvalue, counted.pvalue, atol=0.027)
 
 
+def test_a_mirror_image_beyond_the_support_adds_nothing():
+    rng = np.random.default_rng(0)
+    mean = np.full(300, 0.05)  # The sum is at least -Σ mean·y, and the data's is over twice that.
+    fit = Fit(rng.poisson(4 * mean), rng.uniform(0.5, 2, 300), mean, 0.0, mean, "poisson")
+    both, upper = (dcrt_test(fit, side, n_resamples=math.inf) for side in ("two-sided", "greater"))
+    assert not both.resampled
+    assert both.pvalue == upper.pvalue
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_normalised_statistic_always_resamples(family):
     outcome = dcrt_test(known_fit(family, 50), "less", normalize=True, n_resamples=math.inf, rng=0)

@@ -58,7 +58,7 @@ def test_the_tail_is_continuous_through_the_mean(binary):
 def test_a_tail_that_is_given_is_within_a_tenth_of_the_exact_one(binary):
     """Over lattice, clustered, heavy-tailed and sparse cases, where it is often withheld."""
     rng, errors, withheld = np.random.default_rng(0), [], 0
-    for n in (8, 30, 120, 400):
+    for n in (8, 30, 120, 400, 800 if binary else 200):
         for weights in (
             rng.choice([-1, 1], n),
             rng.choice([-19, 21], n),

@@ -19,8 +19,10 @@ def split_in_half(sample: Sample) -> Sample:
             f"unlabeled must be given; got {sample.n} rows"
         )
     x, y = sample.x, sample.y
-    strata = [variable.values for variable in (x, y) if variable.family == "binomial"]
-    order = np.lexsort([np.random.default_rng(0).permutation(sample.n), *strata])[::-1]
+    in_x, in_y = (v.values * (v.family == "binomial") for v in (x, y))
+    # In this order the ones of x are adjacent and so are those of y; rows are then dealt in turn.
+    strata = np.where(in_x, in_y, 3 - in_y)
+    order = np.lexsort([np.random.default_rng(0).permutation(sample.n), strata])
     labelled = np.sort(order[::2])
     rows = np.concatenate([labelled, np.sort(order[1::2])])
     for variable in (x, y):

@@ -8,7 +8,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.estimators.families import FAMILIES
-from verify.methods.inputs.columns import read_numbers
+from verify.methods.inputs.columns import LARGEST, read_numbers
 from verify.methods.inputs.options import check_choice
 from verify.methods.inputs.rounding import is_linear_in, leaves_no_residual
 from verify.methods.inputs.tables import as_column
@@ -73,16 +73,16 @@ class Regression:
             return np.full(len(z), self._average)
         with self._blamed():
             means = predicted_means(self.fitted, z)
-        if not np.isfinite(means).all():
-            raise ValueError(f"{self.label} predicted NaN or infinite means")
+        if not (np.abs(means) < 1e10 * LARGEST).all():
+            raise ValueError(f"{self.label} predicted NaN, infinite or overflowing means")
         return self._possible(means)
 
     def selected(self) -> Any:
         """The columns with a nonzero coefficient; None unless the model is linear in them."""
         if self.fitted is None:
             return np.empty(0, dtype=int)
-        coef = getattr(self.fitted, "coef_", None)
-        linear = coef is not None and np.size(coef) == getattr(self.fitted, "n_features_in_", None)
+        coef = getattr(self.fitted, "coef_", ())
+        linear = np.size(coef) == getattr(self.fitted, "n_features_in_", None)
         return np.flatnonzero(coef) if linear else None
 
     def is_exhausted(self, values: Floats, means: Floats, *, ties_allowed: bool) -> bool:

@@ -26,7 +26,7 @@ def leaves_no_residual(values: Floats, mean: Floats, family: str) -> bool:
 
 
 def is_linear_in(z: Floats, values: Floats) -> bool:
-    """Whether the values are an affine function of z, with too few columns for that to be trivial."""
+    """Whether the values are affine in z, which has too few columns for that to be trivial."""
     n, p = z.shape
     if not 0 < p < n - 1:
         return False

@@ -11,7 +11,7 @@ from numba.extending import register_jitable
 
 KERNELS = ("compiler", "count_sums", "saddlepoint", "smoothness")
 # Reordered sums vectorise. NaN and infinity keep their meaning, and division by zero gives them.
-OPTIONS = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
 
 helper = register_jitable(**OPTIONS)
 

@@ -16,8 +16,8 @@ from verify.methods.resampling.compiler import helper, kernel
 
 BALL_VALUES = 2**16
 # Measured break-even points: a byte for each resample, and numpy's own Poisson sampler.
-BYTES_ABOVE = 0.12
-DIRECT_ABOVE = 20.0
+BYTES_ABOVE = 0.15
+DIRECT_ABOVE = 40.0
 
 
 @kernel
@@ -83,11 +83,11 @@ def _add_bernoulli(
         return
     balls = _throw(-math.log1p(-mu), width, rng)
     for cell in balls:
-        if not counts[cell]:
-            counts[cell] = 1
-            first[cell] += w
-            if squares:
-                second[cell] += gain
+        fresh = counts[cell] == 0
+        counts[cell] = 1
+        first[cell] += w * fresh
+        if squares:
+            second[cell] += gain * fresh
     counts[:] = 0
 
 

@@ -79,6 +79,7 @@ class NullDistribution:
         step = max(step, 1)
         for done in range(0, n_resamples, step):
             size = min(step, n_resamples - done)
+            statistics: Floats
             if normal:
                 sd = np.sqrt(weighted_variance(self.weights, self.variance))
                 statistics = sd[..., None] * rng.standard_normal((*sd.shape, size))

@@ -39,8 +39,9 @@ def saddlepoint_tails(
                 start = s if s * t > 0 else t / kappa[2]
                 s, value, curvature = _solve(t, start, w, mu, binary, largest, tilted)
             if not math.isfinite(s):
-                if _beyond_support(totals[k, j], sign, w, mu, binary):
-                    tails[k, j] = 0.0 if len(signs) > 1 else np.nan
+                # Mirrored for a two-sided test, a total may be one that S cannot reach.
+                if len(signs) > 1 and _beyond_support(totals[k, j], sign, w, mu, binary):
+                    tails[k, j] = 0.0
             elif is_smooth(w, tilted, largest, curvature, s):
                 tails[k, j] = _lugannani_rice(sign, s, s * t - value, curvature, kappa)
     return tails
@@ -106,7 +107,7 @@ def _solve_series(t: float, kappa: Floats) -> tuple[float, float, float]:
 def _solve(
     t: float, s: float, w: Floats, mu: Floats, binary: bool, largest: float, tilted: Floats
 ) -> tuple[float, float, float]:
-    """The same from K itself, by Newton's method within a bracket; fills in the tilted variances."""
+    """The same from K itself, by bracketed Newton steps. Fills in the tilted variances."""
     low, high = (0.0, np.inf) if t > 0 else (-np.inf, 0.0)
     s = math.copysign(min(abs(s), 5 / largest), s)
     for _ in range(60):
