@@ -61,6 +61,9 @@ def evidence(request: pytest.FixtureRequest) -> Iterator["Recorder"]:
         pytest.fail("a test that uses `evidence` needs a role, such as @instance(CLAIM)", False)
     from threadpoolctl import threadpool_limits
 
+    from verify.running.allocator import keep_freed_memory
+
+    keep_freed_memory()
     worker = request.config.pluginmanager.get_plugin("verify-worker")
     assert worker is not None
     with threadpool_limits(1):

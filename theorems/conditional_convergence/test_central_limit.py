@@ -8,7 +8,6 @@ from verify.checks import (
     ConditionalProbability,
     Quantile,
     approaching,
-    bounded_by,
     control,
     exactly,
     instance,
@@ -16,7 +15,7 @@ from verify.checks import (
 from verify.laws.terms import Bernoulli, DyadicPareto, Exponential
 from verify.laws.triangular import WeightedArray, normal_scale_distance
 
-from ..notation import BERRY_ESSEEN, NORMAL, result
+from ..notation import NORMAL, berry_esseen, result
 
 CENTRAL_LIMIT = result(
     "theorem-8",
@@ -32,14 +31,6 @@ CENTRAL_LIMIT = result(
 
 LADDER = (100, 400, 1600)
 DISCRETE, SKEWED = WeightedArray(Bernoulli(0.2)), WeightedArray(Exponential())
-
-
-def berry_esseen(law):
-    return bounded_by(
-        lambda n: BERRY_ESSEEN * law.largest_lyapunov_ratio(n),
-        because=r"The Berry-Esseen inequality, at the largest Lyapunov ratio that $\mathcal F_n$ "
-        "can give.",
-    )
 
 
 def distance(of=lambda sums: sums, **bands):

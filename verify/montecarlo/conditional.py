@@ -97,7 +97,7 @@ class ConditionalDistance(InnerSampled):
         return 0.0, 1.0
 
     def given_each(self, sample: Floats) -> tuple[Floats, Floats, Floats]:
-        distance = intervals.kolmogorov_distance(sample.astype(float), self.to.cdf)
+        distance = intervals.kolmogorov_distance(sample.astype(float), self.to)
         radius = intervals.dkw_radius(sample.shape[-1], INNER_MISS)
         return distance, distance - radius, distance + radius
 

@@ -1,7 +1,6 @@
 """Confidence intervals that hold at every number of replicates. `miss` covers both sides."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,16 +19,16 @@ def dkw_radius(total: int, miss: float) -> float:
     return math.sqrt(math.log(2 / miss) / (2 * total))
 
 
-def kolmogorov_distance(sample: Floats, cdf: Callable[[Floats], Floats]) -> Floats:
-    """The largest gap between `cdf` and the empirical distribution along the last axis.
+def kolmogorov_distance(sample: Floats, law: Any) -> Floats:
+    """The largest gap between `law.cdf` and the empirical distribution along the last axis.
 
-    SciPy's statistic assumes a continuous `cdf`; left limits make this one right for atoms too.
+    SciPy's statistic assumes a continuous law; left limits make this one right for atoms too.
     """
     ordered = np.sort(sample, axis=-1)
     steps = np.linspace(0, 1, ordered.shape[-1] + 1)
-    above = steps[1:] - cdf(ordered)
-    below = cdf(np.nextafter(ordered, -np.inf)) - steps[:-1]
-    return np.maximum(above, below).max(axis=-1)
+    at = law.cdf(ordered)
+    before = at if hasattr(law, "pdf") else law.cdf(np.nextafter(ordered, -np.inf))
+    return np.maximum((steps[1:] - at).max(axis=-1), (before - steps[:-1]).max(axis=-1))
 
 
 def quantile_floor(values: Floats, level: float, miss: float) -> Floats:

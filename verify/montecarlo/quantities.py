@@ -189,7 +189,7 @@ class Distance(Quantity):
     method = "DKW"
 
     def estimate(self, values: Floats, miss: float) -> Estimate:
-        distance = float(intervals.kolmogorov_distance(values.astype(float), self.to.cdf))
+        distance = float(intervals.kolmogorov_distance(values.astype(float), self.to))
         radius = intervals.dkw_radius(len(values), miss)
         return Estimate(distance, distance - radius, distance + radius)
 

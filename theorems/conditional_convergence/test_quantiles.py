@@ -1,0 +1,56 @@
+"""Lemma 13: convergence in distribution carries over to quantiles."""
+
+import numpy as np
+
+from verify.checks import Distance, Quantile, approaching, control, exactly, instance
+from verify.laws.terms import Exponential
+
+from ..notation import NORMAL, result
+
+QUANTILES = result(
+    "lemma-13",
+    title="Quantiles converge",
+    statement=r"""If $W_n \to W$ in distribution, and the distribution function of $W$ is
+    continuous and strictly increasing at its $\alpha$-quantile, then the $\alpha$-quantile of
+    $W_n$ tends to that of $W$.""",
+)
+
+LADDER = (64, 256, 1024)
+BAND = approaching(
+    0,
+    resolution=0.06,
+    allowance=1.2,
+    rate=1 / 2,
+    because=r"The Cornish-Fisher expansion moves a quantile $q$ by $(q^2 - 1)/(3\sqrt n)$, at most "
+    r"$0.57/\sqrt n$ here. The allowance is about twice that.",
+)
+
+
+def gap(level, limit, **bands):
+    return Quantile(f"{level}-quantile less the limit's", lambda w: w - limit, level=level, **bands)
+
+
+@instance(QUANTILES)
+def test_a_standardised_gamma(evidence):
+    """$W_n$ is the standardised sum of $n$ exponentials, and $W$ is standard normal."""
+    evidence.check(
+        lambda rng, n, size: (Exponential().sums(rng, n, (size,)) - n) / np.sqrt(n),
+        *(gap(level, NORMAL.ppf(level), within=BAND) for level in (0.1, 0.5, 0.95)),
+        Distance("Kolmogorov distance", to=NORMAL, hypothesis=True, replicates=100_000),
+        n=LADDER,
+        block=4096,
+    )
+
+
+@control(QUANTILES, breaks="strict increase at the quantile")
+def test_a_limit_that_is_flat_at_its_median(evidence):
+    r"""$W$ is uniform on $[0,1] \cup [2,3]$, with median 1. $W_n$ puts mass
+    $1/2 - 1/(2\sqrt n)$ on the first piece, so its median tends to 2."""
+
+    def trial(rng, n, size):
+        return rng.random(size) + 2 * (rng.random(size) > (1 - n**-0.5) / 2)
+
+    known = exactly(
+        lambda n: 1 + 1 / (1 + np.sqrt(n)), resolution=0.03, because="The median of $W_n$, less 1."
+    )
+    evidence.check(trial, gap(0.5, 1, outside=BAND, within=known), n=LADDER, block=4096)

@@ -1,0 +1,124 @@
+"""Theorem 6: Slutsky's theorem, given F_n."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import expon
+
+from verify.checks import ConditionalDistance, Quantile, bounded_by, control, exactly, instance
+from verify.laws.terms import Exponential
+from verify.laws.triangular import (
+    WeightedArray,
+    normal_scale_distance,
+    scaled_minimum,
+    scaled_minimum_distance,
+)
+
+from ..notation import BERRY_ESSEEN, NORMAL, result
+
+SLUTSKY = result(
+    "theorem-6",
+    title="Conditional Slutsky theorem",
+    statement=r"""Let the law of $W_n$ given $\mathcal F_n$ tend in probability to that of $W$,
+    whose distribution function is continuous. If $a_n \to 1$ and $b_n \to 0$ in probability, then
+    $a_n W_n + b_n$ has the same conditional limit, however $a_n$ and $b_n$ depend on $W_n$ and
+    on $\mathcal F_n$.""",
+    uses=["theorem-5"],
+)
+
+LADDER = (400, 1600, 6400)
+SKEWED = WeightedArray(Exponential())
+BAND = bounded_by(
+    lambda n: (
+        BERRY_ESSEEN * SKEWED.largest_lyapunov_ratio(n)
+        + NORMAL.pdf(0) * 2 / np.sqrt(n)
+        - NORMAL.pdf(1) * np.log(1 - 2 / np.sqrt(n))
+    ),
+    because=r"Berry-Esseen for $W_n$, plus $\varphi(0) \max|b_n|$ for the shift and "
+    r"$\varphi(1) \max|\log a_n|$ for the scale.",
+)
+DOUBLED = exactly(
+    normal_scale_distance(4), resolution=0.03, because="The distance from $N(0,4)$ to $N(0,1)$."
+)
+
+
+class Parts(NamedTuple):
+    a: np.ndarray
+    w: np.ndarray
+    b: np.ndarray
+
+
+def check(evidence, trial, limit, **bands):
+    evidence.check(
+        trial,
+        ConditionalDistance(
+            "Kolmogorov distance of aₙWₙ + bₙ, given Fₙ",
+            lambda p: p.a * p.w + p.b,
+            to=limit,
+            **bands,
+        ),
+        Quantile(
+            "|aₙ − 1| + |bₙ|, upper quartile",
+            lambda p: (abs(p.a - 1) + abs(p.b))[:, 0],
+            level=0.75,
+            hypothesis=True,
+            replicates=72,
+        ),
+        n=LADDER,
+    )
+
+
+@instance(SLUTSKY)
+def test_a_normal_limit(evidence):
+    r"""$W_n$ is a standardised sum of exponential terms whose scales $\mathcal F_n$ draws. With
+    $U$ uniform on $(-1, 1)$ and known to $\mathcal F_n$, $a_n = 1 + (U + \tanh W_n)/\sqrt n$ and
+    $b_n = (U - \cos W_n)/\sqrt n$."""
+
+    def trial(rng, n, size, inner):
+        w, u = SKEWED(rng, n, size, inner).standardised, rng.uniform(-1, 1, (size, 1))
+        return Parts(1 + (u + np.tanh(w)) / np.sqrt(n), w, (u - np.cos(w)) / np.sqrt(n))
+
+    check(evidence, trial, NORMAL, within=BAND)
+
+
+@instance(SLUTSKY)
+def test_a_shift_that_is_rarely_huge(evidence):
+    r"""$W_n$ is a scaled minimum with an exponential limit and a rate drawn by $\mathcal F_n$.
+    Take $a_n = 1 + 1\{W_n > 1\}/\sqrt n$, and $b_n = n$ if $W_n < n^{-1/2}$ and otherwise
+    $U/\sqrt n$, with $U$ uniform on $(-1, 1)$ and known to $\mathcal F_n$. The mean of $b_n$
+    diverges."""
+
+    def trial(rng, n, size, inner):
+        w, u, step = scaled_minimum(rng, n, size, inner), rng.uniform(-1, 1, (size, 1)), n**-0.5
+        return Parts(1 + step * (w > 1), w, np.where(w < step, n, u * step))
+
+    band = bounded_by(
+        lambda n: scaled_minimum_distance(n) + (1 / np.e + 1 + (1 + n**-0.5)) / np.sqrt(n),
+        resolution=0.015,
+        because=r"The distance of $W_n$, plus what the scale, the small shift and the chance of "
+        r"the large one can each add: $(1/e + 1 + \lambda_n)/\sqrt n$.",
+    )
+    check(evidence, trial, expon(), within=band)
+
+
+@control(SLUTSKY, breaks=r"$b_n \to 0$")
+def test_a_shift_that_stays(evidence):
+    """$W_n = b_n = e$, a standard normal, and $a_n = 1$."""
+
+    def trial(rng, n, size, inner):
+        w = rng.standard_normal((size, inner))
+        return Parts(np.ones_like(w), w, w)
+
+    check(evidence, trial, NORMAL, outside=BAND, within=DOUBLED)
+
+
+@control(SLUTSKY, breaks=r"$a_n \to 1$")
+def test_a_scale_that_is_wrong_half_the_time(evidence):
+    r"""$W_n$ is standard normal and $b_n = 0$. $\mathcal F_n$ sets $a_n$ to 1 or 2 by a fair
+    coin, so a median over $\mathcal F_n$ could see nothing wrong."""
+
+    def trial(rng, n, size, inner):
+        w = rng.standard_normal((size, inner))
+        return Parts(1.0 + (rng.random((size, 1)) < 0.5), w, np.zeros_like(w))
+
+    check(evidence, trial, NORMAL, outside=BAND, within=DOUBLED)
