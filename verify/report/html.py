@@ -1,18 +1,28 @@
-"""The report as index.html."""
+"""The report as one HTML file that fetches nothing."""
 
+from functools import partial
 from pathlib import Path
+from urllib.parse import quote
 
 from verify.evidence.record import Evidence
-from verify.evidence.standing import checks_of, describe, standing
 from verify.files import prepare_folder, write_atomically
+from verify.report.content.context import context
+from verify.report.figures import diagram
+from verify.report.figures.svg import to_svg
 from verify.report.text.html import environment
 
 
 def write_html(evidence: Evidence, folder: Path) -> Path:
+    """Write `index.html` in `folder`, and return its path."""
     prepare_folder(folder)
-    template = environment().get_template("report.html")
-    page = template.render(
-        evidence=evidence, standing=standing, checks_of=checks_of, describe=describe
+    templates = environment()
+    # The page's own anchors hold a colon, which no quoted id does.
+    templates.filters.update(svg=to_svg, anchor=partial(quote, errors="replace"))
+    templates.globals.update(
+        context(evidence),
+        diagram=diagram.lay_out({claim.id: claim.uses for claim in evidence.claims}),
+        node_size=(diagram.NODE_WIDTH, diagram.NODE_HEIGHT),
     )
-    write_atomically(folder / "index.html", page)
-    return folder / "index.html"
+    path = folder / "index.html"
+    write_atomically(path, templates.get_template("report.html").render())
+    return path

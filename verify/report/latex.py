@@ -1,18 +1,42 @@
-"""The report as appendix.tex."""
+"""The report as a LaTeX appendix, with its figures and its numbers."""
 
+import re
 from pathlib import Path
 
 from verify.evidence.record import Evidence
-from verify.evidence.standing import checks_of, describe, standing
 from verify.files import prepare_folder, write_atomically
-from verify.report.text.latex import environment
+from verify.report.content.context import context
+from verify.report.figures.drawing import Drawing
+from verify.report.figures.pdf import to_pdf
+from verify.report.measurements import measurements_csv
+from verify.report.text.latex import Tex, environment
+
+_FIGURES = "appendix-figures.pdf"
 
 
 def write_latex(evidence: Evidence, folder: Path) -> Path:
+    """Write `appendix.tex` and the files that it needs in `folder`, and return its path."""
     prepare_folder(folder)
-    template = environment().get_template("appendix.tex")
-    page = template.render(
-        evidence=evidence, standing=standing, checks_of=checks_of, describe=describe
-    )
-    write_atomically(folder / "appendix.tex", page)
+    drawings: list[Drawing] = []
+
+    def page(drawing: Drawing) -> int:
+        drawings.append(drawing)
+        return len(drawings)
+
+    templates = environment()
+    templates.filters.update(page=page, key=_label_key)
+    templates.globals.update(context(evidence), figures=Tex(_FIGURES))
+    body = templates.get_template("latex/body.tex").render()
+    # Nothing is replaced until everything is made.
+    files: dict[str, str | bytes] = {_FIGURES: to_pdf(drawings)} if drawings else {}
+    files["measurements.csv"] = measurements_csv(evidence)
+    files["appendix-body.tex"] = body
+    files["appendix.tex"] = templates.get_template("latex/appendix.tex").render()
+    for name, content in files.items():
+        write_atomically(folder / name, content)
     return folder / "appendix.tex"
+
+
+def _label_key(claim_id: str) -> Tex:
+    r"""A claim's `\label`. Characters that TeX might act on are spelled by their code."""
+    return Tex("verify:" + re.sub(r"[^A-Za-z0-9-]", lambda c: f".{ord(c[0]):x}.", claim_id))

@@ -1,0 +1,46 @@
+"""How the verdicts were reached, as prose."""
+
+from verify.report.content.overview import Overview
+from verify.report.numbers import brief
+
+TERMS = {
+    "instance": "A law that meets the hypotheses. It passes when every interval lies inside its "
+    "band, at every $n$.",
+    "control": "A law that breaks one hypothesis, or an altered construction. It passes when the "
+    "claim's band is refuted at the largest $n$, which shows that the check can fail.",
+    "erratum": "A law that meets the hypotheses as printed. It passes when the printed conclusion "
+    "is refuted.",
+    "survey": "Behaviour at finite $n$, with intervals but no band and no verdict.",
+}
+
+SAMPLE_SIZE = (
+    "For each law, the smallest $n$ tried from which every interval stays within {size} of the "
+    "level (for a size) or below {disagreement} (for the chance that two tests disagree). "
+    "“Not reached” means that the interval at the largest $n$ lies wholly beyond that tolerance, "
+    "and “undecided” that it crosses it. Estimates are bold where the interval is within the "
+    "tolerance, and carry a question mark where it crosses. Other laws may need far more."
+)
+
+
+def method(overview: Overview) -> str:
+    miss = brief(overview.evidence.miss_probability)
+    return (
+        "A simulation cannot prove a limit, but it can decide a statement about finite $n$ with a "
+        "known error rate. A measurement is one quantity at one $n$, with an interval that misses "
+        f"the true value with probability at most {miss}, counted over every look at the data. "
+        "Its band is where the claim puts the true value at that $n$. The band rests on an exact "
+        "value, on a proved bound, or on the limit with an allowance that shrinks at a stated "
+        "rate.\n\n"
+        "A measurement is supported when its interval lies inside the band, and refuted when the "
+        "two do not meet. Otherwise sampling goes on to a cap, where the verdict is inconclusive "
+        "and the check fails. No replicate is dropped. A conditional statement is measured on two "
+        "levels, by a quantile over draws of what is conditioned on. By the union bound, the "
+        f"chance that any interval here misses is at most {overview.error_bound}. This is "
+        "evidence on particular laws, not proof."
+    )
+
+
+def terms(overview: Overview) -> dict[str, str]:
+    """The roles that this run's checks have."""
+    roles = {check.role for check in overview.evidence.checks}
+    return {role: meaning for role, meaning in TERMS.items() if role in roles}

@@ -1,0 +1,125 @@
+"""The run as a whole: what was checked, what held, and what is misprinted."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from verify import paper
+from verify.evidence.record import Evidence
+from verify.evidence.standing import Standing
+from verify.report.content.claims import STANDINGS, Section
+from verify.report.numbers import brief, count, counted, duration
+
+_OUTCOMES: dict[Standing, tuple[str, str]] = {
+    "refuted": ("was refuted", "were refuted"),
+    "error": ("ended in an error", "ended in an error"),
+    "inconclusive": ("was inconclusive", "were inconclusive"),
+    "incomplete": ("was not fully checked", "were not fully checked"),
+    "supported": ("held as stated", "held as stated"),
+    "corrected": ("held once corrected", "held once corrected"),
+    "surveyed": ("was only surveyed", "were only surveyed"),
+}
+
+
+class Correction(NamedTuple):
+    """Claims that share an erratum."""
+
+    summary: str
+    sections: list[Section]
+    is_exhibited: bool
+
+
+@dataclass(frozen=True)
+class Overview:
+    evidence: Evidence
+    sections: list[Section]
+
+    @property
+    def citation(self) -> str:
+        """The paper, when every claim comes from it."""
+        is_ours = self.sections and all(section.is_from_paper for section in self.sections)
+        return paper.CITATION if is_ours else ""
+
+    @property
+    def is_partial(self) -> bool:
+        return bool(self.evidence.partial or self.evidence.unfinished)
+
+    @property
+    def topics(self) -> list[tuple[str, list[Section]]]:
+        runs = groupby(self.sections, key=lambda section: section.claim.topic)
+        return [(topic or "Claims", list(sections)) for topic, sections in runs]
+
+    @property
+    def standings(self) -> dict[Standing, int]:
+        """How many claims have each standing, the worst first."""
+        found = Counter(section.standing for section in self.sections)
+        return {name: found[name] for name in STANDINGS if found[name]}
+
+    @property
+    def headline(self) -> str:
+        if not self.sections:
+            return "Nothing was checked."
+        total = len(self.sections)
+        if total == 1:
+            return f"The claim {_OUTCOMES[self.sections[0].standing][0]}."
+        parts = [f"{k} {_OUTCOMES[name][k > 1]}" for name, k in self.standings.items()]
+        if len(parts) == 1:
+            return f"All {parts[0].replace(' ', ' claims ', 1)}."
+        return f"Of {total} claims, {listed(parts)}."
+
+    @property
+    def effort(self) -> str:
+        checks = self.evidence.checks
+        roles = Counter(check.role for check in checks)
+        nouns = {"erratum": "counterexample"}
+        kinds = [
+            counted(roles[role], nouns.get(role, role))
+            for role in ("instance", "control", "erratum", "survey")
+            if roles[role]
+        ]
+        if not kinds:
+            return "No check finished."
+        failed = sum(not check.passed for check in checks)
+        measured = counted(sum(len(check.measurements) for check in checks), "measurement")
+        ending = f"{count(failed)} failed" if failed else "none failed"
+        return f"{counted(len(checks), 'check')} ({listed(kinds)}) made {measured}; {ending}."
+
+    @property
+    def corrections(self) -> list[Correction]:
+        shared: dict[tuple[str, bool], list[Section]] = {}
+        for section in self.sections:
+            if erratum := section.claim.erratum:
+                shared.setdefault((erratum.summary, section.is_exhibited), []).append(section)
+        return [Correction(text, group, shown) for (text, shown), group in shared.items()]
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        """What defines the run, for the head of a report."""
+        run = self.evidence
+        facts = [
+            ("Seed", str(run.seed)),
+            ("Profile", run.profile),
+            ("Run time", duration(run.seconds) if run.seconds else ""),
+            ("Started", run.started[:16].replace("T", " ") + " UTC" if run.started else ""),
+        ]
+        return [(name, value) for name, value in facts if value]
+
+    @property
+    def versions(self) -> str:
+        return ", ".join(f"{name} {version}" for name, version in self.evidence.versions.items())
+
+    @property
+    def error_bound(self) -> str:
+        """In full, since a rounded bound could be too small."""
+        return brief(self.evidence.error_bound, 6)
+
+
+def listed(items: Iterable[str]) -> str:
+    """
+    >>> listed(["a", "b", "c"])
+    'a, b and c'
+    """
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,37 @@
+// The page reads in full without this: it adds the filter, and unfolds the tables for printing.
+const filter = document.querySelector(".filter");
+
+function show(standing) {
+  for (const item of document.querySelectorAll("[data-standing]")) {
+    item.hidden = standing !== "" && item.dataset.standing !== standing;
+  }
+  for (const topic of document.querySelectorAll(".topic")) {
+    topic.hidden = !topic.querySelector("[data-standing]:not([hidden])");
+  }
+}
+
+if (filter) {
+  filter.hidden = false;
+  filter.reset();
+  filter.addEventListener("change", () => {
+    show(filter.elements.standing.value);
+    document.getElementById("run:claims").scrollIntoView();
+  });
+  // A link to a claim that the filter hides lifts the filter.
+  document.addEventListener("click", (event) => {
+    const target = event.target.closest("a")?.getAttribute("href").slice(1);
+    if (target && document.getElementById(target)?.closest("[hidden]")) {
+      filter.reset();
+      show("");
+    }
+  });
+}
+
+let unfolded = [];
+addEventListener("beforeprint", () => {
+  unfolded = [...document.querySelectorAll("details:not([open])")];
+  for (const details of unfolded) details.open = true;
+});
+addEventListener("afterprint", () => {
+  for (const details of unfolded) details.open = false;
+});
