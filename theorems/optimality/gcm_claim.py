@@ -1,0 +1,25 @@
+"""The statement of Theorem 3, whose two conclusions have a file each."""
+
+from ..notation import result
+
+GCM_IS_OPTIMAL = result(
+    "theorem-3",
+    title="The GCM test has the best local power against partially linear models",
+    statement=r"""Fix the law of $(X, Z)$, and let $Y$ follow an exponential family with natural
+    parameter $\beta X + g(Z)$, where $g$ ranges over a linear space $\mathcal H_g$ that contains
+    $\mathrm E[X \mid Z]$. Suppose that the family is Gaussian and $\mathrm E X^2 < \infty$, or that
+    $(X, Z)$ is bounded and $\mathcal H_g$ holds only continuous functions. Let $\mathcal R$ be a
+    class of null laws that, for each $h_g \in \mathcal H_g$, eventually contains $\beta = 0$,
+    $g = g_0 + h_g/\sqrt n$. Over $\mathcal R$, let the two fits be consistent, with
+    root-mean-square errors whose product is $o_p(n^{-1/2})$ (SP1), and let the product of the true
+    residuals have a variance bounded away from 0 and a bounded moment of some order above 2 (SP2).
+    Then against $\beta = h_\beta/\sqrt n$, $g = g_0 + h_g/\sqrt n$ with $h_\beta > 0$, the power of
+    the one-sided GCM test tends to $1 - \Phi(z_{1-\alpha} - h_\beta s)$, where
+    $s^2 = \mathrm E[\mathrm{Var}(X \mid Z) \mathrm{Var}(Y \mid Z)]$ at $\beta = 0$, $g = g_0$.
+    No test with asymptotic level $\alpha$ over $\mathcal R$ has a greater limiting power.""",
+    uses=["theorem-10", "lemma-9"],
+    remark=r"""The paper asks for SP1 and SP2 at all laws in $\mathcal R$. Read this as along every
+    sequence of laws in $\mathcal R$, as Corollary 3 puts it. The level is a supremum over the
+    class, and conditions that hold for each law separately do not bound it: see the control with
+    a hidden mean.""",
+)

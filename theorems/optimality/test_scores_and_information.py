@@ -1,0 +1,127 @@
+"""Lemma 9: scores, local asymptotic normality and information in the partially linear model."""
+
+from functools import partial
+
+import numpy as np
+
+from verify.checks import Erratum, Quantile, approaching, control, erratum, exactly, instance
+from verify.laws.partially_linear import GAUSSIAN, Direction, Line, PartiallyLinear
+
+from ..notation import result
+from .local_power import H_G, LOGISTIC_LAW, POISSON_LAW
+
+SCORES = result(
+    "lemma-9",
+    title="Scores and information in the partially linear model",
+    statement=r"""Take the model of Theorem 3, with its conditions on the family and on
+    $\mathcal H_g$, at $\beta = 0$, $g = g_0$. Write $r_x$ and $r_y$ for $X$ and $Y$ less their
+    means given $Z$, and let $s^2 = \mathrm E[\mathrm{Var}(X \mid Z) \mathrm{Var}(Y \mid Z)] > 0$.
+    Each path $(t h_\beta, g_0 + t h_g)$ is differentiable in quadratic mean, with score
+    $S = (h_\beta X + h_g(Z)) \, r_y$. At $t = 1/\sqrt n$ the log likelihood ratio of $n$ rows is
+    $\sum_i S_i/\sqrt n - \mathrm{Var}(S)/2 + o_p(1)$. The efficient score for $\beta$ is
+    $r_x r_y$, the efficient information is $s^2$, and the efficient influence function is
+    $r_x r_y / s^2$.""",
+    erratum=Erratum(
+        summary="The efficient influence function is the score over the information, not the "
+        "reverse.",
+        printed="The last clause divides the efficient information by the efficient score.",
+        correction=r"It is $r_x r_y / s^2$, as the lemma's proof and Theorem 10 both have it.",
+        counterexample=r"An influence function's product with the score must have mean $h_\beta$. "
+        r"With $X = Z \pm 2$, an independent $Y \sim N(0,1)$ and $h = (1, 0)$, the printed "
+        "function gives 4.",
+        consequences="None. Two words are transposed, and later steps use the right function.",
+    ),
+)
+
+LADDER = (400, 1600, 6400)
+H = Direction(0.5, H_G)
+
+ORTHOGONAL = "Average of efficient score × nuisance score"
+INFLUENCE = "Average of influence function × score"
+ZERO = exactly(0, resolution=0.03, because="The terms are symmetric about 0, and so is their mean.")
+
+
+def expectation(value):
+    because = (
+        "The median of an average differs from the expectation by about the third central moment "
+        "over $6n$ times the variance. A pilot run on a separate seed confirmed the allowance."
+    )
+    return approaching(value, resolution=0.03, allowance=12, rate=1, because=because)
+
+
+def vanishing(allowance, rate, because):
+    because += " The allowance comes from a pilot run on a separate seed."
+    return approaching(0, resolution=0, allowance=allowance, rate=rate, because=because)
+
+
+def averages(law, rng, n, replicates):
+    sample = law.draw(rng, n, replicates, Direction())
+    score, efficient = law.score(sample, H), law.efficient_score(sample)
+    log_ratios, step = law.log_ratios(sample, H, Direction()), score / np.sqrt(n)
+    return {
+        "quadratic": ((np.expm1(log_ratios / 2) - step / 2) ** 2).sum(axis=-1),
+        "normality": abs((log_ratios - step).sum(axis=-1) + law.covariance(H, H) / 2),
+        "orthogonal": (efficient * law.score(sample, Direction(0, H_G))).mean(axis=-1),
+        "variance": (efficient**2).mean(axis=-1),
+        "influence": (efficient / law.information * score).mean(axis=-1),
+    }
+
+
+def check_lemma(evidence, law, quadratic, normality):
+    def median(name, key, band):
+        return Quantile(name, lambda drawn: drawn[key], within=band)
+
+    squared = vanishing(quadratic, 1, "It is the square of a term of order $t$.")
+    linear = vanishing(normality, 1 / 2, "It is led by the error of an average of $n$ terms.")
+    evidence.check(
+        partial(averages, law),
+        median("Quadratic-mean remainder ÷ t²", "quadratic", squared),
+        median("|Remainder of the log likelihood ratio|", "normality", linear),
+        median(ORTHOGONAL, "orthogonal", ZERO),
+        median("Average squared efficient score", "variance", expectation(law.information)),
+        median(INFLUENCE, "influence", expectation(H.beta)),
+        n=LADDER,
+    )
+
+
+@instance(SCORES)
+def test_logistic_model(evidence):
+    r"""$Z$ is uniform on $(-1, 1)$, $X = Z \pm (3 + 1.5Z)$ and $g_0 = Z$, on the path with
+    $h_\beta = 0.5$ and $h_g = 0.5 - Z$. Each quantity is a median over samples of $n$ rows."""
+    check_lemma(evidence, LOGISTIC_LAW, quadratic=0.04, normality=0.5)
+
+
+@instance(SCORES)
+def test_poisson_model(evidence):
+    r"""Poisson model
+
+    The same path with $X = 0.5Z \pm (1 + 0.4Z)$ and $g_0 = 0.5 + 0.7Z$."""
+    check_lemma(evidence, POISSON_LAW, quadratic=0.25, normality=0.7)
+
+
+@control(SCORES, breaks="the projection of the score away from the nuisance")
+def test_the_unprojected_score(evidence):
+    r"""The logistic model, with $X r_y$ in place of $r_x r_y$."""
+    law, plain, nuisance = LOGISTIC_LAW, Direction(1), Direction(0, H_G)
+
+    def trial(rng, n, replicates):
+        sample = law.draw(rng, n, replicates, Direction())
+        return (law.score(sample, plain) * law.score(sample, nuisance)).mean(axis=-1)
+
+    known = expectation(law.covariance(plain, nuisance))
+    evidence.check(trial, Quantile(ORTHOGONAL, outside=ZERO, within=known), n=LADDER)
+
+
+@erratum(SCORES)
+def test_information_over_score(evidence):
+    r"""$X = Z \pm 2$ with $Z$ uniform on $(-1, 1)$, and $Y \sim N(0,1)$, so that $s^2 = 4$. The
+    path has $h_\beta = 1$ and $h_g = 0$."""
+    law, h = PartiallyLinear(GAUSSIAN, mean_x=Line(0, 1), scale_x=Line(2)), Direction(1)
+
+    def trial(rng, n, replicates):
+        sample = law.draw(rng, n, replicates, Direction())
+        printed = law.information / law.efficient_score(sample)
+        return (printed * law.score(sample, h)).mean(axis=-1)
+
+    known = exactly(4, resolution=0.03, because=r"Each term is $4 \pm 2Z$, symmetric about 4.")
+    evidence.check(trial, Quantile(INFLUENCE, outside=expectation(h.beta), within=known), n=LADDER)
