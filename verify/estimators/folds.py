@@ -44,7 +44,13 @@ def from_labels(labels: Ints) -> Folds:
 def from_splits(splits: Iterable[tuple[Ints, Ints]], n: int) -> Folds:
     """One fold for each (training rows, test rows) pair, as a scikit-learn splitter gives them."""
     rows = np.arange(n)
-    pairs = [(rows[train], rows[test]) for train, test in splits]
+    splits = list(splits)
+    try:
+        pairs = [(rows[train], rows[test]) for train, test in splits]
+    except (TypeError, ValueError, IndexError) as error:
+        raise ValueError(
+            f"cv must give pairs of training rows and test rows, numbered below {n}: {error}"
+        ) from error
     if not pairs or not all(len(train) and len(test) for train, test in pairs):
         raise ValueError("cv must give at least one split, each with training rows and test rows")
     if any(len(np.unique(part)) < len(part) for pair in pairs for part in pair):

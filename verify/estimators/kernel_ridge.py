@@ -11,10 +11,6 @@ def smooth(z: Floats, y: Floats, penalty: float | None = None) -> tuple[Ints, Fl
 
     Returns the order that sorts `z`, the fitted values in that order, and the penalties.
     """
-    if z.min() < 0 or z.max() > 1:
-        raise ValueError(
-            f"kernel ridge needs z in [0, 1]; got values from {z.min():g} to {z.max():g}"
-        )
     order = np.argsort(z, axis=1)
     z, y = (np.require(np.take_along_axis(a, order, axis=1), np.float64, "CW") for a in (z, y))
     penalties = np.full(len(z), np.nan if penalty is None else penalty, np.float64)
@@ -24,6 +20,11 @@ def smooth(z: Floats, y: Floats, penalty: float | None = None) -> tuple[Ints, Fl
 
 
 def only_column(z: Floats) -> Floats:
+    """Drop z's last axis, after checking that the kernel is defined on it."""
     if z.shape[-1] != 1:
         raise ValueError(f"kernel ridge needs z to have exactly one column; got {z.shape[-1]}")
+    if z.min() < 0 or z.max() > 1:
+        raise ValueError(
+            f"kernel ridge needs z in [0, 1]; got values from {z.min():g} to {z.max():g}"
+        )
     return z[..., 0]

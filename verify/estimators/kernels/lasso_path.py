@@ -14,7 +14,7 @@ STEPS = 100
 
 # Breaches of the optimality conditions that are let pass, as shares of the penalty.
 _ROUGH_TOLERANCE = 5e-2
-_PATH_TOLERANCE = 2e-3
+_PATH_TOLERANCE = 2e-4
 _FINAL_TOLERANCE = 1e-7
 
 

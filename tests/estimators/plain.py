@@ -1,0 +1,85 @@
+"""Data, and slow, obvious versions of what the kernels compute."""
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit, xlogy
+
+FAMILY_NAMES = ["gaussian", "binomial", "poisson"]
+MEAN = {"gaussian": lambda eta: eta, "binomial": expit, "poisson": np.exp}
+CUMULANT = {
+    "gaussian": lambda eta: eta**2 / 2,
+    "binomial": lambda eta: np.logaddexp(0, eta),
+    "poisson": np.exp,
+}
+
+
+def respond(rng, eta, family):
+    if family == "gaussian":
+        return eta + rng.normal(size=eta.shape)
+    if family == "binomial":
+        return (rng.random(eta.shape) < expit(eta)).astype(float)
+    return rng.poisson(np.exp(np.minimum(eta, 8))).astype(float)
+
+
+def sample(family, n=80, p=6, seed=0):
+    rng = np.random.default_rng(seed)
+    z = rng.normal(size=(n, p)) + 0.5 * rng.normal(size=(n, 1))
+    return z, respond(rng, 0.3 + z[:, 0] - 0.6 * z[:, -1], family)
+
+
+def optimality_gap(z, y, mean, coef, alpha):
+    """The largest breach of the lasso's optimality conditions on standardised columns."""
+    varies = np.ptp(z, axis=0) > 0
+    z, coef, residual = z[:, varies], coef[varies], y - mean
+    gradient = (z - z.mean(axis=0)).T @ residual / len(y) / z.std(axis=0)
+    gaps = np.where(coef != 0, np.abs(gradient - alpha * np.sign(coef)), np.abs(gradient) - alpha)
+    return gaps.max(initial=abs(residual.mean()))
+
+
+def lasso(z, y, family, alpha):
+    """The linear predictor, from L-BFGS-B on the coefficients' positive and negative parts."""
+    n, p = z.shape
+    centre, spread = z.mean(axis=0), z.std(axis=0)
+
+    def design(rows):
+        scaled = (rows - centre) / spread
+        return np.column_stack([np.ones(len(rows)), scaled, -scaled])
+
+    x, cost = design(z), np.append(0, np.full(2 * p, alpha))
+
+    def objective(parts):
+        eta = x @ parts
+        value = np.mean(CUMULANT[family](eta) - y * eta) + cost @ parts
+        return value, x.T @ (MEAN[family](eta) - y) / n + cost
+
+    bounds = [(None, None)] + [(0, None)] * (2 * p)
+    options = {"ftol": 1e-15, "gtol": 1e-9}
+    best = minimize(objective, np.zeros(2 * p + 1), jac=True, bounds=bounds, options=options)
+    return lambda rows: design(rows) @ best.x
+
+
+def deviance(y, eta, family):
+    if family == "gaussian":
+        return (y - eta) ** 2
+    perfect = xlogy(y, y) - y if family == "poisson" else 0
+    return 2 * (CUMULANT[family](eta) - y * eta + perfect)
+
+
+def cross_validation(z, y, family, splits):
+    """glmnet's penalties, to 15 past the best, with the mean deviances and their errors."""
+    n, p = z.shape
+    largest = np.abs((z - z.mean(axis=0)).T @ y / z.std(axis=0)).max() / n
+    grid = np.geomspace(largest, largest * (1e-2 if n < p else 1e-4), 100)
+
+    def loss(alpha, train, test):
+        return deviance(y[test], lasso(z[train], y[train], family, alpha)(z[test]), family).mean()
+
+    sizes, means, errors = [len(test) for _, test in splits], [], []
+    for step, alpha in enumerate(grid):
+        losses = np.array([loss(alpha, *split) for split in splits])
+        means.append(np.average(losses, weights=sizes))
+        spread = np.average((losses - means[-1]) ** 2, weights=sizes)
+        errors.append(np.sqrt(spread / (len(splits) - 1)))
+        if step - np.argmin(means) >= 15:
+            break
+    return grid[: len(means)], np.array(means), np.array(errors)

@@ -1,0 +1,169 @@
+"""The lasso against R's glmnet, a plain implementation and its own optimality conditions."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from sklearn.model_selection import KFold, PredefinedSplit, ShuffleSplit, TimeSeriesSplit
+
+from tests.estimators import plain
+from verify.estimators import Lasso, PostLasso, path
+from verify.estimators.core import LassoDesign
+from verify.estimators.kernels import lasso_solver
+
+families = pytest.mark.parametrize("family", plain.FAMILY_NAMES)
+seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)
+
+COLUMNS = {
+    "normal": lambda rng, n, p: rng.normal(size=(n, p)),
+    "heavy tails": lambda rng, n, p: rng.standard_cauchy((n, p)),
+    "rare ones": lambda rng, n, p: (rng.random((n, p)) < 0.1).astype(float),
+    "repeated": lambda rng, n, p: rng.normal(size=(n, p))[:, rng.integers(p // 2 + 1, size=p)],
+    "nearly equal": lambda rng, n, p: rng.normal(size=(n, 1)) + rng.normal(size=(n, p)) / 100,
+    "every dummy": lambda rng, n, p: np.eye(p)[rng.integers(p, size=n)],
+    "powers": lambda rng, n, p: rng.random((n, 1)) ** np.arange(1, p + 1),
+}
+
+
+@pytest.mark.parametrize("patience", [15, None])
+@pytest.mark.parametrize("name", ["wide", "scaled", "binary", "counts", "semi_supervised"])
+def test_agrees_with_glmnet(reference, name, patience):
+    record = json.loads((reference / "peers" / "expected.json").read_text())[name]
+    expected, family = record["lasso_y"], record["y_family"]
+    table = pd.read_csv(reference / "peers" / f"{name}.csv").dropna()
+    z, y = table.drop(columns=["x", "y"]).to_numpy(), table["y"].to_numpy()
+    labels = np.arange(len(y)) % 10
+    model = Lasso(family, PredefinedSplit(labels), patience=patience).fit(z, y)
+    assert LassoDesign(z, labels).fit(y, family, patience=patience).step == expected["step"]
+    assert model.alpha_ == pytest.approx(expected["penalty"], rel=1e-5)
+    assert np.all(np.abs(model.coef_ - expected["coef"]) <= 1e-3 * y.std() / z.std(axis=0))
+    assert model.intercept_ == pytest.approx(expected["intercept"], abs=1e-3 * y.std())
+    model.set_params(rule="1se").fit(z, y)
+    assert model.alpha_ == pytest.approx(expected["penalty_1se"], rel=1e-5)
+
+
+@families
+@pytest.mark.parametrize(
+    ("n", "p", "cv"),
+    [
+        (70, 6, KFold(4)),
+        (50, 60, KFold(4)),
+        (40, 200, KFold(3)),
+        (120, 6, ShuffleSplit(3, test_size=0.3, train_size=0.5, random_state=0)),
+        (160, 6, TimeSeriesSplit(3)),
+    ],
+)
+def test_agrees_with_plain_cross_validation(family, n, p, cv):
+    z, y = plain.sample(family, n, p)
+    grid, means, errors = plain.cross_validation(z, y, family, list(cv.split(z)))
+    best = means.argmin()
+    # Deviances closer than the folds are solved to are ties.
+    accepted = {
+        "min": grid[means <= means[best] * (1 + 1e-5)],
+        "1se": grid[means <= means[best] + errors[best]][:1],
+    }
+    for rule, alphas in accepted.items():
+        model = Lasso(family, cv, rule).fit(z, y)
+        assert np.isclose(model.alpha_, alphas).any()
+        eta = plain.lasso(z, y, family, model.alpha_)(z)
+        assert_allclose(model.predict(z), plain.MEAN[family](eta), rtol=1e-4, atol=1e-4)
+
+
+@seeded
+@given(
+    family=st.sampled_from(plain.FAMILY_NAMES),
+    kind=st.sampled_from(list(COLUMNS)),
+    n=st.integers(2, 90),
+    p=st.integers(1, 50),
+    strength=st.sampled_from([0, 1, 10]),
+    patience=st.sampled_from([15, None]),
+    seed=st.integers(0, 2**32),
+)
+def test_meets_the_optimality_conditions(family, kind, n, p, strength, patience, seed):
+    rng = np.random.default_rng(seed)
+    z = COLUMNS[kind](rng, n, p)
+    y = plain.respond(rng, strength * z[:, :3].sum(axis=1) - 1, family)
+    fit = LassoDesign(z).fit(y, family, patience=patience)
+    gap = plain.optimality_gap(z, y, fit.predict(z), fit.coef, fit.alpha)
+    assert gap <= 1e-6 * fit.alpha + 1e-10
+    assert not any("converge" in note for note in fit.notes)
+
+
+@settings(seeded, max_examples=60)
+@given(
+    family=st.sampled_from(plain.FAMILY_NAMES),
+    p=st.sampled_from([5, 100]),
+    power=st.integers(-170, 170),
+    shift=st.floats(-1e5, 1e5),
+    seed=st.integers(0, 2**32),
+)
+def test_units_and_signs_change_nothing(family, p, power, shift, seed):
+    z, y = plain.sample(family, 60, p, seed)
+    unit = 10.0**power
+    moved_z = (z + shift) * unit * np.resize([1, -3], p)
+    slope, level = {"gaussian": (-unit, unit * shift), "binomial": (-1, 1), "poisson": (unit, 0)}[
+        family
+    ]
+    before = LassoDesign(z).fit(y, family)
+    after = LassoDesign(moved_z).fit(slope * y + level, family)
+    assert after.step == before.step
+    assert_allclose((after.predict(moved_z) - level) / slope, before.predict(z), 1e-5, 1e-6)
+
+
+@families
+def test_post_lasso_is_the_glm_on_the_selected_columns(family):
+    z, y = plain.sample(family, 150, 30)
+    selected = Lasso(family).fit(z, y).coef_ != 0
+    law = getattr(sm.families, family.title())()
+    expected = sm.GLM(y, sm.add_constant(z[:, selected]), law).fit(tol=1e-12)
+    model = PostLasso(family).fit(z, y)
+    assert 0 < selected.sum() < 30
+    assert not model.coef_[~selected].any()
+    assert_allclose(model.predict(z), expected.fittedvalues, rtol=1e-7)
+
+
+def test_patience_seldom_changes_the_penalty():
+    steps = []
+    for seed in range(50):
+        for family in ("gaussian", "binomial"):
+            z, y = plain.sample(family, 100, 120, seed)
+            design = LassoDesign(z)
+            steps.append([design.fit(y, family, patience=k).step for k in (15, None)])
+    assert np.mean([short == whole for short, whole in steps]) >= 0.97
+
+
+def test_patience_stops_at_an_earlier_minimum():
+    """Two columns that matter only together do not help until the penalty is small."""
+    rng = np.random.default_rng(0)
+    common, difference = rng.normal(size=(2, 100))
+    z = np.column_stack([common, common + difference / 50, rng.normal(size=(100, 10))])
+    y = difference + rng.normal(size=100) / 10
+    assert Lasso(patience=3).fit(z, y).score(z, y) < 0.2
+    assert Lasso(patience=None).fit(z, y).score(z, y) > 0.9
+
+
+@pytest.mark.parametrize("folds", [None, np.arange(80) % 7])
+def test_a_shared_design_gives_the_answers_of_fresh_ones(folds):
+    z, _ = plain.sample("gaussian")
+    shared = LassoDesign(z, folds)
+    for seed, family in enumerate(2 * plain.FAMILY_NAMES):
+        y = plain.respond(np.random.default_rng(seed), z[:, 1], family)
+        assert_allclose(shared.fit(y, family).coef, LassoDesign(z, folds).fit(y, family).coef)
+
+
+@families
+def test_running_out_of_room_changes_nothing(family, monkeypatch):
+    z, y = plain.sample(family, 100, 60)
+    expected = Lasso(family).fit(z, y).coef_
+    monkeypatch.setattr(path, "_FIRST_CAPACITY", 2)
+    assert_allclose(Lasso(family).fit(z, y).coef_, expected, atol=1e-6)
+
+
+def test_a_walk_that_does_not_converge_says_so(monkeypatch):
+    monkeypatch.setattr(path, "cross_validate", lambda **_: (lasso_solver.UNSETTLED, 3, 1.0))
+    assert "did not converge" in Lasso().fit(*plain.sample("gaussian")).notes_[-1]
