@@ -3,6 +3,7 @@
 Fields marked "prose" may hold TeX mathematics between dollar signs. All other text is plain.
 """
 
+from base64 import b64decode
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -13,11 +14,30 @@ Verdict = Literal["supported", "refuted", "inconclusive", "error"]
 Role = Literal["instance", "control", "erratum", "survey"]
 Basis = Literal["exact", "bound", "rate", "arithmetic"]
 Kind = Literal["size", "power", "disagreement", "distance", "quantile", "probability", "mean"]
+Status = Literal[
+    "identical", "within noise", "changed", "better", "worse", "added", "removed"
+]  # fmt: skip
 Ends = tuple[float | None, float | None]  # None is an open end
 
 
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Outcomes(Record):
+    """What the first replicates gave, in the order drawn, for comparing two runs in pairs."""
+
+    encoding: Literal["bits", "float32"]  # most significant bit first; little-endian
+    count: Annotated[int, Field(gt=0)]
+    data: str  # base64
+    level: Annotated[float, Field(gt=0, lt=1)] | None = None  # of a quantile; None for a mean
+
+    @model_validator(mode="after")
+    def _data_is_whole(self) -> Self:
+        size = (self.count + 7) // 8 if self.encoding == "bits" else 4 * self.count
+        if len(b64decode(self.data, validate=True)) != size:
+            raise ValueError(f"data does not hold {self.count} outcomes")
+        return self
 
 
 class Measurement(Record):
@@ -42,6 +62,8 @@ class Measurement(Record):
     inner: int | None = None  # the most draws taken given one F_n
     degenerate: int = 0  # replicates whose sample had no variation
     counterexample: str | None = None
+    side: Literal["both", "upper", "lower"] = "both"  # where a gap from the target counts
+    outcomes: Outcomes | None = None
 
 
 class Series(Record):
@@ -136,12 +158,43 @@ class Claim(Record):
     remark: str = ""  # prose: how to read the statement
 
 
+class Change(Record):
+    """How one measurement, or a whole check when `name` is empty, differs from the baseline."""
+
+    check: str
+    name: str = ""
+    n: int | None = None
+    status: Status  # "changed" is a real move that is neither better nor worse
+    old: float | None = None
+    new: float | None = None
+    target: float | None = None
+    margin: float | None = None
+    pairs: int = 0  # replicates compared in pairs
+    detail: str = ""
+
+
+class Comparison(Record):
+    """A run against an earlier one."""
+
+    baseline: str  # the file's name, as given
+    estimator: str | None = None  # the baseline's
+    unpaired: str = ""  # why the runs saw different data; empty when they saw the same
+    changes: list[Change]
+
+    @property
+    def regressed(self) -> bool:
+        return any(change.status == "worse" for change in self.changes)
+
+
 class Evidence(Record):
     """A whole run."""
 
     format: int = FORMAT
     seed: int
     profile: str = "standard"
+    estimator: str | None = None  # as the user named it, in a run that checks an estimator
+    law: str | None = None  # the law on which it was checked
+    fingerprint: list[float] = []  # of a fixed draw from that law, to tell if the law has changed
     command: str = ""
     started: str = ""  # ISO 8601, UTC
     seconds: float = 0.0
@@ -151,6 +204,7 @@ class Evidence(Record):
     unfinished: list[str] = []  # ids of selected checks that have no result
     claims: list[Claim] = []
     checks: list[Check]
+    comparison: Comparison | None = None
 
     @property
     def error_bound(self) -> float:
