@@ -65,6 +65,19 @@ def deviance(y, eta, family):
     return 2 * (CUMULANT[family](eta) - y * eta + perfect)
 
 
+def path_ends(explained, family):
+    """glmnet's rules for cutting its grid short, given the shares of deviance explained."""
+    if len(explained) < 5:
+        return False
+    now = explained[-1]
+    growth = {
+        "gaussian": (now - explained[-2]) / now,
+        "binomial": now - explained[-2],
+        "poisson": (now - explained[-5]) / now / 10,
+    }
+    return growth[family] < 1e-5 or now > 0.999
+
+
 def cross_validation(z, y, family, splits):
     """glmnet's penalties, to 15 past the best, with the mean deviances and their errors."""
     n, p = z.shape
@@ -74,12 +87,13 @@ def cross_validation(z, y, family, splits):
     def loss(alpha, train, test):
         return deviance(y[test], lasso(z[train], y[train], family, alpha)(z[test]), family).mean()
 
-    sizes, means, errors = [len(test) for _, test in splits], [], []
+    sizes, means, errors, unexplained = [len(test) for _, test in splits], [], [], []
     for step, alpha in enumerate(grid):
         losses = np.array([loss(alpha, *split) for split in splits])
         means.append(np.average(losses, weights=sizes))
         spread = np.average((losses - means[-1]) ** 2, weights=sizes)
         errors.append(np.sqrt(spread / (len(splits) - 1)))
-        if step - np.argmin(means) >= 15:
+        unexplained.append(loss(alpha, slice(None), slice(None)))
+        if step - np.argmin(means) >= 15 or path_ends(1 - unexplained / unexplained[0], family):
             break
     return grid[: len(means)], np.array(means), np.array(errors)
