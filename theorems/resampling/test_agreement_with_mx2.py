@@ -1,0 +1,74 @@
+"""Corollary 1: the dCRT and the MX(2) F-test come to agree."""
+
+import math
+
+from verify.checks import control, erratum, exactly, instance
+from verify.laws.knife_edge import nearly_constant_response
+from verify.laws.resamplers import ShiftedExponential
+from verify.laws.skewed_pair import SkewedPair
+from verify.methods.fit import fit_regressions
+
+from ..notation import LEVEL, NORMAL, result
+from .agreement import (
+    NO_ACCUMULATION,
+    RARELY,
+    WRONG_STATISTIC,
+    check_against_mx2,
+    check_knife_edge,
+    dcrt_and_mx2,
+)
+from .normality import fitted
+
+AGREEMENT = result(
+    "corollary-1",
+    title="The dCRT agrees with the MX(2) F-test",
+    statement=r"""Let $T$ be the dCRT statistic and $S^2$ its variance under resampling. The dCRT
+    compares $T/S$ with a quantile of its resampling distribution, and the MX(2) F-test compares it
+    with the normal quantile $z$. Assume, as in Theorem 1, that $S^2$ stays away from 0, that no
+    term is degenerate and that the Lyapunov sum vanishes. Suppose also that $T/S$ """
+    + NO_ACCUMULATION
+    + "Then the chance that the two tests disagree tends to 0.",
+    erratum=WRONG_STATISTIC,
+    uses=["corollary-7"],
+)
+
+
+@instance(AGREEMENT)
+def test_bernoulli_resampling(evidence):
+    r"""$Z$ is uniform on $(-1, 1)$, $X$ is Bernoulli with log odds $Z - 1$, and $Y$ is $Z$ plus a
+    skewed error. Logistic and linear regressions are fitted in sample."""
+    trial = dcrt_and_mx2(fitted(SkewedPair("binomial", intercept=-1)))
+    check_against_mx2(evidence, trial, within=RARELY)
+
+
+@instance(AGREEMENT)
+def test_infinitely_many_skewed_resamples(evidence):
+    r"""The erratum's data with the true mean and variance of $X$, so that $T/S$ is standard
+    normal. The resampled errors are exponential, and their exact tail gives the p-value."""
+
+    def draw_fit(rng, n, size):
+        x, y = nearly_constant_response(rng, n, size)
+        return fit_regressions(x, y, None, x_model=0, y_model=0, variance=[1])
+
+    band = exactly(
+        lambda n: LEVEL - NORMAL.sf(ShiftedExponential.critical_value(n, LEVEL)),
+        resolution=0.005,
+        because="The normal probability between $z$ and the standardised gamma quantile. The rare "
+        "samples with a negative $Y_i$ change it by less than 0.0001.",
+    )
+    check_against_mx2(evidence, dcrt_and_mx2(draw_fit, math.inf, ShiftedExponential()), within=band)
+
+
+@control(AGREEMENT, breaks="the condition against accumulation, as printed and as corrected")
+def test_a_statistic_held_at_the_critical_value(evidence):
+    """The erratum's law with resampled errors of standard deviation 1, so that both $T$ and $T/S$
+    tend to $z$."""
+    check_knife_edge(evidence, sd=1)
+
+
+@erratum(AGREEMENT)
+def test_only_the_scaled_statistic_accumulates(evidence):
+    """$X$ is normal, $Y$ is almost always 1, and the resampled errors are exponential with standard
+    deviation 2. The fit for $X$ holds $T/S$ between the two critical values, while $T$ tends to
+    $2z$."""
+    check_knife_edge(evidence, sd=2)

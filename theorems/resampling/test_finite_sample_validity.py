@@ -1,0 +1,135 @@
+"""The dCRT is valid at every n when the law of X given Z is known."""
+
+import math
+from fractions import Fraction
+
+import pytest
+
+from verify.checks import Probability, at_most, control, exactly, instance
+from verify.laws.skewed_pair import SkewedPair
+from verify.laws.tied_counts import TiedCounts
+from verify.methods.dcrt import dcrt_test
+from verify.methods.fit import fit_regressions
+from verify.methods.outcome import ALTERNATIVES
+
+from ..notation import LEVEL, rejects, result
+
+VALIDITY = result(
+    "dcrt-validity",
+    title="The dCRT is valid in finite samples when the law of X given Z is known",
+    statement=r"""Let $X$ and $Y$ be independent given $Z$, and draw $M$ resamples of $X$ from its
+    true law given $Z$. Let $p = (1 + K) / (1 + M)$, where $K$ resamples have a statistic at least
+    as extreme as the data's. Then $\mathrm P(p \le \alpha) \le \alpha$ for every $n$ and $M$,
+    whatever function of $Y$ and $Z$ serves as the fit for $Y$. Without ties, the probability is
+    exactly $\lfloor \alpha (1 + M) \rfloor / (1 + M)$.""",
+    remark="""The paper recalls this from Candès, Fan, Janson and Lv (2018). It holds because the
+    data and the resamples are exchangeable, so it covers the normalised statistic too.""",
+    limit=False,
+)
+
+FEW = 20  # so few resamples that leaving out the added one would double the size
+RESOLUTION = 0.008
+VALID = at_most(LEVEL, resolution=0.012, because="The data and the resamples are exchangeable.")
+
+
+def size(alternative, **bands):
+    return Probability(
+        f"Size, {alternative}", lambda o: rejects(o[alternative]), kind="size", **bands
+    )
+
+
+def validity(**bands):
+    return Probability("P(p ≤ 0.05)", lambda o: rejects(o["greater"]), kind="size", **bands)
+
+
+def each_alternative(draw_fit, alternatives=ALTERNATIVES, **options):
+    def trial(rng, n, size):
+        fit = draw_fit(rng, n, size)
+        return {side: dcrt_test(fit, side, rng=rng, **options) for side in alternatives}
+
+    return trial
+
+
+def known_law(law, y_model):
+    def draw_fit(rng, n, size):
+        pair = law(rng, n, size)
+        known = {"x_model": pair.mean_x, "variance": pair.variance_x, "x_family": law.family}
+        return fit_regressions(pair.x, pair.y, pair.z, y_model=y_model, **known)
+
+    return draw_fit
+
+
+def tied(law, mean):
+    known = {"x_model": float(mean), "x_family": law.family}
+    return lambda rng, n, size: fit_regressions(*law(rng, n, size), None, y_model=0, **known)
+
+
+def untied(n_resamples):
+    value = LEVEL if n_resamples == math.inf else int(LEVEL * (1 + n_resamples)) / (1 + n_resamples)
+    return exactly(value, resolution=RESOLUTION, because="The data's rank is uniform.")
+
+
+def summed(law, alternative, mean, resolution=0.005):
+    return exactly(
+        lambda n: law.size(n, alternative, FEW, LEVEL, mean),
+        resolution=resolution,
+        because="The size is summed over the values of the statistic, with ties counted.",
+    )
+
+
+@instance(VALIDITY)
+@pytest.mark.parametrize("resamples", [FEW, math.inf], ids=["20 resamples", "exact tail"])
+def test_gaussian_resampling(evidence, resamples):
+    """$Z$ is uniform on $(-1, 1)$, $X$ is $N(Z, 2 + Z)$, and $Y$ is $Z$ plus a skewed error. The
+    fit for $Y$ is its sample mean, which ignores $Z$."""
+    trial = each_alternative(known_law(SkewedPair("gaussian"), "intercept"), n_resamples=resamples)
+    sizes = [size(side, within=untied(resamples)) for side in ALTERNATIVES]
+    evidence.check(trial, validity(within=VALID), *sizes, n=10)
+
+
+@instance(VALIDITY)
+@pytest.mark.parametrize("family", ["binomial", "poisson"])
+def test_a_statistic_with_ties(evidence, family):
+    """$X$ has mean 0.3 and, independently, $Y$ is 0 or 1 and has the fit 0. The statistic is a
+    centred count, so many of the 20 resamples tie with the data."""
+    law = TiedCounts(family, Fraction(3, 10))
+    sizes = [size(side, within=summed(law, side, law.mean)) for side in ALTERNATIVES]
+    evidence.check(each_alternative(tied(law, law.mean), n_resamples=FEW), *sizes, n=10)
+
+
+@instance(VALIDITY)
+@pytest.mark.parametrize("family", ["gaussian", "binomial", "poisson"])
+def test_the_normalised_statistic(evidence, family):
+    r"""$Z$ is uniform on $(-1, 1)$, $X$ follows the family's linear model with predictor
+    $1 + Z$, and $Y$ is $Z$ plus a skewed error, with the fit 0. There are 19 resamples, and ties
+    are too rare to matter."""
+    draw_fit = known_law(SkewedPair(family, intercept=1), y_model=0)
+    trial = each_alternative(draw_fit, ["two-sided"], n_resamples=19, normalize=True)
+    n = {"gaussian": 6, "binomial": 20, "poisson": 10}[family]
+    evidence.check(trial, size("two-sided", within=untied(19)), n=n)
+
+
+@instance(VALIDITY)
+@pytest.mark.parametrize("family", ["binomial", "poisson"])
+def test_the_saddlepoint_tail(evidence, family):
+    r"""$Z$ is uniform on $(-1, 1)$, $X$ follows the family's linear model with predictor
+    $Z/2 - 3/2$, and $Y$ is $Z$ plus a skewed error. The fit for $Y$ is $-2$, far too low, so the
+    statistic is skewed and a normal tail would not do."""
+    band = exactly(
+        LEVEL,
+        resolution=RESOLUTION,
+        because="With infinitely many resamples the p-value is uniform, but for atoms too small to "
+        "matter. The saddlepoint approximation to it must keep within the resolution.",
+    )
+    draw_fit = known_law(SkewedPair(family, intercept=-3 / 2, slope=1 / 2), y_model=-2)
+    trial = each_alternative(draw_fit, n_resamples=math.inf)
+    evidence.check(trial, *(size(side, within=band) for side in ALTERNATIVES), n=80)
+
+
+@control(VALIDITY, breaks="the true law of $X$ given $Z$")
+def test_resampling_with_the_wrong_mean(evidence):
+    """The law with ties, where $X$ is Bernoulli(0.3) but is resampled as Bernoulli(0.15)."""
+    law, wrong = TiedCounts("binomial", Fraction(3, 10)), Fraction(3, 20)
+    trial = each_alternative(tied(law, wrong), ["greater"], n_resamples=FEW)
+    known = summed(law, "greater", wrong, resolution=0.012)
+    evidence.check(trial, validity(outside=VALID, within=known), n=10)

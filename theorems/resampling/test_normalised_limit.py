@@ -1,0 +1,129 @@
+"""Theorem 4: the normalised dCRT has a normal resampling limit, and agrees with the GCM test."""
+
+import math
+
+from scipy.stats import t
+
+from verify.checks import Erratum, at_least, control, erratum, exactly, instance
+from verify.laws.knife_edge import nearly_constant_response, steering_mean
+from verify.laws.resamplers import StudentisedNormal
+from verify.laws.skewed_pair import SkewedPair
+from verify.methods.dcrt import dcrt_test
+from verify.methods.fit import fit_regressions
+from verify.methods.gcm import gcm_test
+
+from ..notation import LEVEL, Z, result
+from .agreement import NEARLY_ALWAYS, NO_ACCUMULATION, RARELY, RESAMPLES, disagreement, near_z
+from .normality import (
+    CONDITIONS,
+    LADDER,
+    NEAR_NORMAL,
+    NEAR_Z,
+    SETTING,
+    check_normal_limit,
+    conditions,
+    critical_gap,
+    distance,
+    fitted,
+    rare_events,
+    resampling,
+)
+
+NORMALISED = result(
+    "theorem-4",
+    title="The normalised dCRT has a normal limit and agrees with the GCM test",
+    statement=SETTING
+    + r"""The normalised dCRT divides $\tilde T$ by the empirical standard deviation of its own
+    terms, as the GCM test does with the data. Suppose that """
+    + CONDITIONS
+    + """Then the normalised statistic's law given the data tends to $N(0,1)$, and its critical
+    value to $z$, in probability. Suppose also that the GCM statistic """
+    + NO_ACCUMULATION
+    + "Then the chance that the normalised dCRT and the GCM test disagree tends to 0.",
+    erratum=Erratum(
+        summary="The last conclusion needs the GCM statistic not to accumulate at $z$.",
+        printed="The agreement of the two tests is stated under NDG1, NDG2 and Lyap-1 alone.",
+        correction="Add the condition of Lemma 3 for the GCM statistic. The first two conclusions "
+        "hold as printed.",
+        counterexample=r"""Let $X$ be standard normal and, independently, $Y = 1$ except for a $-1$
+        with probability $n^{-2}$; there is no $Z$, and the fit for $Y$ is 0. Resample $X$ with
+        standard normal errors. The critical value $C_n$ is then $\sqrt{n/(n-1)}$ times Student's
+        quantile, a little above $z$. Fit the mean $\bar X - t_n s / \sqrt n$, where $s^2$ is the
+        empirical variance of $X$ and $t_n$ is midway between $z$ and $C_n$. When every $Y_i$ is 1
+        the GCM statistic equals $t_n$, so the tests disagree with probability at least
+        $(1 - n^{-2})^n$.""",
+        consequences="""Corollary 5 is unaffected: under its assumptions the GCM statistic tends to
+        $N(0,1)$, so the added condition holds.""",
+    ),
+    remark="The critical value is random, so its printed limit is read as a limit in probability.",
+    uses=["theorem-1", "lemma-8", "theorem-6", "lemma-1", "lemma-3"],
+)
+
+
+def check_against_gcm(evidence, draw_fit, n_resamples, resample=None, **bands):
+    def trial(rng, n, size):
+        fit = draw_fit(rng, n, size)
+        options = {"n_resamples": n_resamples, "resample": resample, "rng": rng}
+        return dcrt_test(fit, "greater", normalize=True, **options), gcm_test(fit, "greater")
+
+    accumulation = near_z("GCM statistic", lambda both: both[1].statistic)
+    evidence.check(trial, disagreement(**bands), accumulation, n=LADDER)
+
+
+@instance(NORMALISED)
+def test_bernoulli_resampling(evidence):
+    r"""$Z$ is uniform on $(-1, 1)$, $X$ is Bernoulli with log odds $Z - 1/2$, and $Y$ is $Z$ plus a
+    skewed error. Logistic and linear regressions are fitted in sample."""
+    draw_fit = fitted(SkewedPair("binomial", intercept=-1 / 2))
+    check_normal_limit(evidence, resampling(draw_fit, normalize=True), *conditions("binomial"))
+    check_against_gcm(evidence, draw_fit, RESAMPLES, within=RARELY)
+
+
+@instance(NORMALISED)
+def test_infinitely_many_gaussian_resamples(evidence):
+    """The erratum's data and resampling law, with the true mean of $X$. The GCM statistic is then
+    a multiple of Student's $t$, and does not accumulate."""
+
+    def draw_fit(rng, n, size):
+        x, y = nearly_constant_response(rng, n, size)
+        return fit_regressions(x, y, None, x_model=0, y_model=0, variance=[1])
+
+    band = exactly(
+        lambda n: t.sf(Z * math.sqrt(1 - 1 / n), n - 1) - LEVEL,
+        resolution=0.004,
+        because="The normalised dCRT is the t-test, so this is the GCM test's excess size.",
+    )
+    check_against_gcm(evidence, draw_fit, math.inf, StudentisedNormal(), within=band)
+
+
+@control(NORMALISED, breaks="the Lyapunov condition (Lyap-1)")
+def test_rare_events(evidence):
+    r"""$X$ is Bernoulli$(1/n)$ and $Y = \pm\sqrt n$, with known means. A resample has no success
+    with probability near $1/e$, so an atom remains however it is normalised."""
+    atom = at_least(
+        lambda n: (1 - 1 / n) ** n / 2,
+        resolution=0.01,
+        because="A continuous law misses one side of an atom by at least half its mass.",
+    )
+    evidence.check(
+        resampling(rare_events(y_power=1 / 2), normalize=True),
+        distance(outside=NEAR_NORMAL, within=atom),
+        critical_gap(outside=NEAR_Z),
+        *conditions("binomial"),
+        n=LADDER,
+    )
+
+
+@erratum(NORMALISED)
+def test_a_statistic_held_between_the_critical_values(evidence):
+    """$X$ is normal and $Y$ is almost always 1. The fit for $X$ holds the GCM statistic between $z$
+    and the exact critical value of Gaussian resampling."""
+
+    def draw_fit(rng, n, size):
+        x, y = nearly_constant_response(rng, n, size)
+        between = (Z + StudentisedNormal.critical_value(n, LEVEL)) / 2
+        mean = steering_mean(x, between * x.std(axis=-1, keepdims=True))
+        return fit_regressions(x, y, None, x_model=mean, y_model=0, variance=[1])
+
+    bands = {"outside": RARELY, "within": NEARLY_ALWAYS}
+    check_against_gcm(evidence, draw_fit, math.inf, StudentisedNormal(), **bands)
