@@ -49,6 +49,16 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--claim", metavar="ID", action="append", help="keep this claim only")
     report.set_defaults(handler=_report)
 
+    compare = commands.add_parser("compare", help="say what changed between two runs")
+    compare.add_argument("old", type=Path, help="the baseline: an evidence.json, or its folder")
+    compare.add_argument("new", type=Path, help="the run to judge")
+    compare.add_argument("--out", metavar="DIR", type=Path, help="also write a report there")
+    compare.set_defaults(handler=_compare)
+
+    replay = commands.add_parser("replay", help="repeat a fit in which an estimator failed")
+    replay.add_argument("file", type=Path, help="the .npz file that the failed check named")
+    replay.set_defaults(handler=_replay)
+
     add_study_commands(commands.add_parser("study", help="the paper's simulation study"))
     return parser
 
@@ -58,9 +68,11 @@ def _run(args: argparse.Namespace) -> int:
 
     if not (args.n in ("auto", "logical") or (args.n.isascii() and args.n.isdigit())):
         raise UsageError(f"-n takes a number of workers or auto, got {args.n!r}")
-    options.require_known_claims(options.claim_ids(args.verify_claim), list(paper.TOPIC_OF))
+    if args.verify_estimator is None:
+        options.require_known_claims(options.claim_ids(args.verify_claim), list(paper.TOPIC_OF))
     folder, settings = catalogue.theorems_folder(), Path(options.__file__).with_name("pytest.ini")
-    words = [str(folder), f"--config-file={settings}", f"--rootdir={folder.parent}"]
+    checks = folder if args.verify_estimator is None else folder / "estimator"
+    words = [str(checks), f"--config-file={settings}", f"--rootdir={folder.parent}"]
     words += [f"--confcutdir={folder}", "--verify-command", f"--numprocesses={args.n}"]
     words += ["-k", args.k] if args.k else []
     args.verify_out = args.verify_out or "reports"
@@ -82,6 +94,31 @@ def _list(args: argparse.Namespace) -> int:
         for claim in (claims[name] for name in names):
             print(f"  {claim.id:<14} {claim.title}{' [erratum]' if claim.erratum else ''}")
     return 0
+
+
+def _compare(args: argparse.Namespace) -> int:
+    from verify.evidence import comparison_text, store
+    from verify.evidence.compare import compare
+
+    old, new = store.load(args.old), store.load(args.new)
+    comparison = compare(old, new, str(args.old))
+    lines = comparison_text.lines(comparison, every=True)
+    if args.out:
+        from verify.report.html import write_html
+
+        try:
+            page = write_html(new.model_copy(update={"comparison": comparison}), args.out)
+        except OSError as error:
+            raise UsageError(f"cannot write to {args.out}: {error.strerror}") from None
+        lines.append(f"Report: {page}")
+    print("\n".join(lines))
+    return 0 if comparison_text.is_clear(comparison) else 1
+
+
+def _replay(args: argparse.Namespace) -> int:
+    from verify.gate.replay import replay
+
+    return replay(args.file)
 
 
 def _report(args: argparse.Namespace) -> int:

@@ -40,13 +40,15 @@ def pytest_cmdline_main(config: pytest.Config) -> int | None:
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", f"{options.MARK}: a Monte Carlo check of a claim")
     config.addinivalue_line("markers", f"{options.PROFILE_MARK}(name): check in this profile only")
+    config.addinivalue_line("markers", f"{options.ESTIMATOR_MARK}: a check of the chosen estimator")
     if not hasattr(config, "workerinput"):
         config.pluginmanager.register(Controller(config), "verify-controller")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    if config.getoption("verify_claim") or any(i.get_closest_marker(options.MARK) for i in items):
+    asked = any(config.getoption(f"verify_{name}") for name in ("claim", "estimator", "baseline"))
+    if asked or any(item.get_closest_marker(options.MARK) for item in items):
         from verify.running.worker import Worker
 
         worker = Worker(config)

@@ -1,5 +1,6 @@
 """The choices that define a run. Light enough to load in any pytest session."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ PROFILES = {"standard": Profile((), 1.0), "thorough": Profile((4,), 0.8)}
 class Settings:
     seed: int = 0
     profile: str = "standard"
+    estimator: str | None = None
+    law: str | None = None  # given exactly when there is an estimator
 
     def __post_init__(self) -> None:
         if self.profile not in PROFILES:
@@ -28,6 +31,16 @@ class Settings:
         chosen = {f.name: getattr(self, f.name) for f in fields(self)}
         defaults = {f.name: f.default for f in fields(self) if f.name != "seed"}
         return {k: str(v) for k, v in chosen.items() if k == "seed" or v != defaults[k]}
+
+
+def parse_budget(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise UsageError(f"the budget must be a positive number of seconds, got {text!r}")
+    return seconds
 
 
 def parse_seed(text: str) -> int:

@@ -9,11 +9,12 @@ from hypothesis.strategies import SearchStrategy
 
 from verify.checks import arithmetic, pictures, rules
 from verify.checks.roles import expects_failure
-from verify.evidence.record import Claim, Ends, Measurement, Panel, Picture, Role, Verdict
+from verify.evidence.outcomes import pack
+from verify.evidence.record import Claim, Ends, Measurement, Outcomes, Panel, Picture, Role, Verdict
 from verify.montecarlo.bands import Band
 from verify.montecarlo.conditional import ConditionalDistance
-from verify.montecarlo.quantities import Quantity
-from verify.montecarlo.sequential import Tally, Trial, sample
+from verify.montecarlo.quantities import Distance, Quantity
+from verify.montecarlo.sequential import OutOfTimeError, Tally, Trial, sample
 from verify.montecarlo.streams import Streams
 from verify.settings import PROFILES, Settings
 
@@ -28,7 +29,16 @@ class _Job(NamedTuple):
 
 
 class Recorder:
-    def __init__(self, check_id: str, claim: Claim, role: Role, settings: Settings) -> None:
+    def __init__(
+        self,
+        check_id: str,
+        claim: Claim,
+        role: Role,
+        settings: Settings,
+        pace: Callable[[int, int, int, int], None] | None = None,
+    ) -> None:
+        """`pace` hears n and the rungs left, then what `sample` tells its own `pace`."""
+        self._pace = pace
         self._id, self._claim, self._role, self._settings = check_id, claim, role, settings
         self._names: set[str] = set()
         self._calls = 0
@@ -84,9 +94,15 @@ class Recorder:
         for rung in map(int, ladder):
             jobs = [job for q in quantities for job in self._jobs(q, rung, rung == ladder[-1])]
             watch = partial(_add_panel, panels, pictured, rung) if pictured else None
-            sample(trial, [job.tally for job in jobs], rung, streams, block=block, watch=watch)
-            for measurement in (_measurement(job, rung) for job in jobs):
-                self._measurements.append(measurement)
+            rungs_left = sum(later > rung for later in ladder)
+            pace = partial(self._pace, rung, rungs_left) if self._pace else None
+            tallies = [job.tally for job in jobs]
+            try:
+                sample(trial, tallies, rung, streams, block=block, watch=watch, pace=pace)
+            except OutOfTimeError:
+                self._keep([job for job in jobs if job.tally.estimate], rung)
+                raise
+            for measurement in self._keep(jobs, rung):
                 found.setdefault(measurement.name, []).append(measurement)
         if panels and not self._pictures:
             self.show(pictures.distributions_picture(panels))
@@ -136,6 +152,12 @@ class Recorder:
             "pictures": self._pictures,
             "notes": self._notes,
         }
+
+    def _keep(self, jobs: list[_Job], n: int) -> list[Measurement]:
+        # Controls are compared by verdict alone, so their replicates need not be stored.
+        made = [_measurement(job, n, paired=not expects_failure(self._role)) for job in jobs]
+        self._measurements += made
+        return made
 
     def _claim_name(self, name: str) -> None:
         if name in self._names:
@@ -188,7 +210,7 @@ def _open_ended(low: float, high: float) -> Ends:
     return _finite(low), _finite(high)
 
 
-def _measurement(job: _Job, n: int) -> Measurement:
+def _measurement(job: _Job, n: int, *, paired: bool) -> Measurement:
     tally, band, quantity = job.tally, job.band, job.tally.quantity
     assert tally.estimate is not None
     return Measurement(
@@ -210,7 +232,16 @@ def _measurement(job: _Job, n: int) -> Measurement:
         method=_method(quantity),
         inner=tally.inner,
         degenerate=tally.degenerate,
+        side=band.side if band else "both",
+        outcomes=_outcomes(tally) if paired else None,
     )
+
+
+def _outcomes(tally: Tally) -> Outcomes | None:
+    if isinstance(tally.quantity, Distance):  # a property of the whole sample, not of a replicate
+        return None
+    values = tally.values
+    return pack(values[:, 0] if values.ndim > 1 else values, getattr(tally.quantity, "level", None))
 
 
 def _method(quantity: Quantity) -> str:

@@ -24,6 +24,10 @@ class BrokenReplicateError(Exception):
     """A replicate gave NaN. None is ever dropped, so the check has no verdict but `error`."""
 
 
+class OutOfTimeError(Exception):
+    """The time budget is spent. What is undecided by now stays inconclusive."""
+
+
 def judge(estimate: Estimate, low: float, high: float) -> Verdict:
     if low <= estimate.low and estimate.high <= high:
         return "supported"
@@ -70,6 +74,16 @@ class Tally:
             self.verdict = judge(self.estimate, *self.band)
         self.done = self.verdict != "inconclusive" or total >= self.cap
 
+    def cut_short(self, total: int) -> None:
+        """Look at what has been drawn, in place of the next look, which will not happen."""
+        if total > max(1, self.replicates if self.estimate else 0):
+            self.cap = min(self.cap, total)
+            self.look(total)
+
+    def expected(self) -> int:
+        """Roughly the replicates needed by a value in the middle of the band."""
+        return self.cap if self.band is None else self.cap // 8
+
     def inner_wanted(self, total: int) -> int:
         """A quarter of the inner cap at first, which decides most cases, doubling at each look."""
         if not isinstance(self.quantity, InnerSampled):
@@ -88,8 +102,13 @@ def sample(
     *,
     block: int | None = None,
     watch: Callable[[Any], None] | None = None,
+    pace: Callable[[int, int], None] | None = None,
 ) -> None:
-    """Fill in `tallies`, which share their replicates. `watch` sees what the first block drew."""
+    """Fill in `tallies`, which share their replicates. `watch` sees what the first block drew.
+
+    Before each block, `pace` hears how many replicates are drawn and about how many are needed.
+    If it or the trial raises OutOfTimeError, the tallies keep what they have.
+    """
     two_level = any(isinstance(tally.quantity, InnerSampled) for tally in tallies)
     size = block or (_INNER_BLOCK if two_level else min(max(_BLOCK_NUMBERS // n, 1), 512))
     degenerate: list[Any] = []
@@ -103,10 +122,20 @@ def sample(
         while len(degenerate) * size < total:
             number = len(degenerate)
             try:
+                if pace:
+                    pace(number * size, max(total, *(tally.expected() for tally in waiting)))
                 drawn = trial(streams.block(n, number), n, size, *([inner] if inner else []))
                 has_nan, is_degenerate = screen(drawn, size)
                 for tally in waiting:
                     has_nan |= _keep(tally, drawn, size, inner)
+            except OutOfTimeError as error:
+                if np.any(broken):
+                    break
+                for tally in waiting:
+                    tally.cut_short(number * size)
+                raise OutOfTimeError(
+                    f"{error} after {number * size} replicates at n = {n}"
+                ) from None
             except Exception as error:
                 error.add_note(f"at n = {n}, in block {number} of {size} replicates")
                 raise

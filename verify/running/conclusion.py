@@ -10,12 +10,13 @@ from typing import Any
 import pytest
 
 from verify.errors import UsageError
-from verify.evidence import store
+from verify.evidence import comparison_text, store
 from verify.evidence.record import Evidence
 from verify.evidence.standing import checks_of, standing
+from verify.gate.subject import load_subject
 from verify.montecarlo.looks import MISS
 from verify.report.html import write_html
-from verify.running import options
+from verify.running import baseline, options
 
 _PACKAGES = ("dcrt-verify", "numpy", "scipy", "numba", "scikit-learn", "hypothesis", "pytest")
 
@@ -39,10 +40,16 @@ def assemble(
     command, prefix = (
         ("verify run", "--") if config.getoption("verify_command") else ("pytest", "--verify-")
     )
-    chosen = [f"{prefix}{name} {value}" for name, value in settings.as_options().items()]
-    return Evidence(
+    chosen = [
+        f"{prefix}{name} {shlex.quote(value)}" for name, value in settings.as_options().items()
+    ]
+    law = load_subject(settings.estimator, settings.law)[1] if settings.estimator else None
+    evidence = Evidence(
         seed=settings.seed,
         profile=settings.profile,
+        estimator=settings.estimator,
+        law=settings.law,
+        fingerprint=law.fingerprint() if law else [],
         command=" ".join([command, *_selection(config, prefix), *chosen]),
         started=datetime.fromtimestamp(started, UTC).isoformat(timespec="seconds"),
         seconds=round(time.time() - started, 1),
@@ -53,6 +60,7 @@ def assemble(
         claims=plan["claims"],
         checks=[results[nodeid] for nodeid in planned if nodeid in results],  # type: ignore[misc]
     )
+    return baseline.compared(config, evidence)
 
 
 def _selection(config: pytest.Config, prefix: str) -> list[str]:
@@ -68,13 +76,14 @@ def publish(config: pytest.Config, evidence: Evidence) -> tuple[list[str], bool]
     """Write the files. Returns the closing lines, and whether the run failed."""
     folder = options.folder_of(config)
     try:
+        rescued = baseline.rescue(config, folder / store.FILE_NAME)
         store.save(evidence, folder / store.FILE_NAME)
         page = write_html(evidence, folder)
     except OSError as error:
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
 
     width = max(len(claim.id) for claim in evidence.claims)
-    lines = []
+    lines = [f"Estimator {evidence.estimator}, on the law {evidence.law}"] if evidence.law else []
     for claim in evidence.claims:
         checks = checks_of(claim, evidence)
         passed = f"{sum(check.passed for check in checks)}/{len(checks)}"
@@ -82,4 +91,8 @@ def publish(config: pytest.Config, evidence: Evidence) -> tuple[list[str], bool]
             f"{claim.id:<{width}}  {standing(claim, evidence):<12}  {passed:>5}  {claim.title}"
         )
     lines += [f"Partial run. {reason}" for reason in evidence.partial]
-    return [*lines, f"Report: {page}"], not all(check.passed for check in evidence.checks)
+    failed = not all(check.passed for check in evidence.checks)
+    if evidence.comparison:
+        lines += ["", *comparison_text.lines(evidence.comparison, every=False), *rescued]
+        failed = failed or not comparison_text.is_clear(evidence.comparison)
+    return [*lines, f"Report: {page}"], failed

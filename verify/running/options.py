@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from verify.errors import UsageError
 from verify.files import prepare_folder
-from verify.settings import Settings, parse_seed
+from verify.settings import Settings, parse_budget, parse_seed
 
 if TYPE_CHECKING:
     import pytest
 
 MARK = "verify_check"
 PROFILE_MARK = "verify_profile"
+ESTIMATOR_MARK = "verify_estimator"
 
 OPTIONS: dict[str, dict[str, Any]] = {
     "seed": {"metavar": "N", "help": "the root seed (default 0)"},
@@ -23,6 +24,16 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "action": "append",
         "help": "check this claim only; may be repeated",
     },
+    "estimator": {
+        "metavar": "MODULE:NAME",
+        "help": "check this estimator instead of the paper; a built-in name will do",
+    },
+    "law": {
+        "metavar": "NAME",
+        "help": "the estimator's law: linear (default), sparse, smooth, logistic or MODULE:NAME",
+    },
+    "baseline": {"metavar": "FILE", "help": "an earlier run's evidence, to compare with"},
+    "budget": {"metavar": "SECONDS", "help": "stop simulating then; the rest is inconclusive"},
 }
 
 
@@ -33,10 +44,21 @@ def add_options(add: Callable[..., Any], prefix: str) -> None:
 
 def settings_of(config: "pytest.Config") -> Settings:
     seed, profile = config.getoption("verify_seed"), config.getoption("verify_profile")
+    estimator, law = config.getoption("verify_estimator"), config.getoption("verify_law")
+    if estimator is None and law is not None:
+        option = "--estimator" if config.getoption("verify_command") else "--verify-estimator"
+        raise UsageError(f"a law is chosen only for checking an estimator; add {option} NAME")
     return Settings(
         seed=0 if seed is None else parse_seed(seed),
         profile="standard" if profile is None else profile,
+        estimator=estimator,
+        law="linear" if law is None and estimator is not None else law,
     )
+
+
+def budget_of(config: "pytest.Config") -> float | None:
+    given = config.getoption("verify_budget")
+    return None if given is None else parse_budget(given)
 
 
 def folder_of(config: "pytest.Config") -> Path:
@@ -54,7 +76,16 @@ def prepare_output(config: "pytest.Config") -> None:
 
 def validate(config: "pytest.Config") -> None:
     """Refuse bad options before any worker starts."""
-    settings_of(config)
+    settings = settings_of(config)
+    budget_of(config)
+    if settings.estimator is not None:
+        from verify.gate.subject import load_subject
+
+        load_subject(settings.estimator, settings.law)
+    if config.getoption("verify_baseline") is not None and not hasattr(config, "workerinput"):
+        from verify.running import baseline
+
+        baseline.load(config, settings.law)
     if config.getoption("verify_out"):
         prepare_output(config)
 

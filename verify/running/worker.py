@@ -5,9 +5,12 @@ The first report also carries the plan, because an xdist controller collects not
 """
 
 import json
+import sys
 import traceback
 from collections import Counter
 from collections.abc import Generator
+from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 import pytest
@@ -18,8 +21,14 @@ from verify.checks.roles import conclude
 from verify.errors import UsageError
 from verify.evidence.record import Check, Claim
 from verify.evidence.standing import explain_failure
+from verify.gate.pace import Pace
+from verify.montecarlo.sequential import OutOfTimeError
 from verify.running import options
 from verify.running.describe import claim_of, unrun_check
+
+
+def _checks_an_estimator(item: pytest.Item) -> bool:
+    return item.get_closest_marker(options.ESTIMATOR_MARK) is not None
 
 
 class Worker:
@@ -30,11 +39,15 @@ class Worker:
         self._checks: dict[pytest.Item, Check] = {}
         self._recorders: dict[pytest.Item, Recorder] = {}
         self._plan: str | None = None
+        self._has_estimator = options.settings_of(config).estimator is not None
+        self.pace = Pace(options.budget_of(config), self._say if self._has_estimator else None)
 
     def select(self, items: list[pytest.Item]) -> None:
         """Describe the checks, make their ids keywords for -k, and keep the chosen claims."""
+        had_estimator_checks = any(map(_checks_an_estimator, items))
         items[:] = [item for item in items if self._belongs(item)]
         try:
+            self._require_checks(items, had_estimator_checks)
             for item in items:
                 if claim := claim_of(item):
                     if self._claims.setdefault(claim.id, claim) != claim:
@@ -58,7 +71,11 @@ class Worker:
         if item not in self._recorders:
             check, settings = self._checks[item], options.settings_of(self.config)
             self._recorders[item] = Recorder(
-                check.id, self._claims[check.claim], check.role, settings
+                check.id,
+                self._claims[check.claim],
+                check.role,
+                settings,
+                partial(self.pace.step, check.id),
             )
         return self._recorders[item]
 
@@ -88,7 +105,11 @@ class Worker:
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, Any, Any]:
         __tracebackhide__ = True
-        result = yield
+        try:
+            result = yield
+        except OutOfTimeError as error:
+            self._checks[item] = check = self._cut_short(item, f"{error}.")
+            raise pytest.fail.Exception(explain_failure(check), pytrace=False) from None
         if item in self._checks:
             check = self._with_measurements(item)
             verdict, passed = conclude(check.role, check.measurements)
@@ -121,9 +142,38 @@ class Worker:
         return report
 
     def _belongs(self, item: pytest.Item) -> bool:
-        """A check for another profile is no part of this run, so leaving it out is not partial."""
+        """A check for another profile is no part of this run, so leaving it out is not partial.
+
+        Likewise a run checks either an estimator or everything else.
+        """
+        if claim_of(item) and _checks_an_estimator(item) != self._has_estimator:
+            return False
         only = item.get_closest_marker(options.PROFILE_MARK)
         return only is None or options.settings_of(self.config).profile in only.args
+
+    def _require_checks(self, items: list[pytest.Item], had_estimator_checks: bool) -> None:
+        """An option that nothing would act on must not pass for a successful run."""
+        if any(map(claim_of, items)):
+            return
+        if self._has_estimator:
+            raise UsageError("no check of an estimator was collected; run pytest on theorems/")
+        if had_estimator_checks and not items:
+            raise UsageError("these checks need an estimator; add --verify-estimator MODULE:NAME")
+        if self.config.getoption("verify_baseline"):
+            raise UsageError("no check was collected to compare with the baseline")
+
+    def _cut_short(self, item: pytest.Item, reason: str) -> Check:
+        self.recorder(item).note(f"{reason} What it left undecided is inconclusive.")
+        check = self._with_measurements(item)
+        missed = any(m.verdict == "refuted" for m in check.measurements)
+        verdict = "refuted" if missed and check.role == "instance" else "inconclusive"
+        return check.model_copy(update={"verdict": verdict, "passed": False})
+
+    def _say(self, line: str) -> None:
+        """To the terminal: an xdist worker shares its standard error, but not its output."""
+        capture = self.config.pluginmanager.get_plugin("capturemanager")
+        with capture.global_and_fixture_disabled() if capture else nullcontext():
+            print(f"\n{line}", end="", file=sys.stderr, flush=True)
 
     def _with_measurements(self, item: pytest.Item) -> Check:
         return self._checks[item].model_copy(update=self.recorder(item)._findings())

@@ -1,0 +1,1 @@
+"""Checks of the estimator that --verify-estimator names. They are no part of any other run."""

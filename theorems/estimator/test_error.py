@@ -1,0 +1,47 @@
+"""The estimator's errors shrink fast enough for hypothesis SP1."""
+
+import pytest
+
+from verify.checks import Probability, at_most, instance
+from verify.gate.laws import LADDER
+
+from .measures import ERROR_X, ERROR_Y, NOISE_KEPT, PRODUCT, of_the_estimator, product
+
+pytestmark = pytest.mark.verify_estimator
+
+ERROR = of_the_estimator(
+    "error",
+    title="This estimator's errors shrink fast enough",
+    statement=r"""Let $E_x$ and $E_y$ be the root mean square errors, at the sample's own rows, of
+    this estimator's fits of $\mathbb E[X \mid Z]$ and $\mathbb E[Y \mid Z]$. On this law
+    $\sqrt n\,E_x E_y$ falls as $n$ grows.""",
+    remark=r"Hypothesis SP1, on which the size of both tests rests, needs it to fall to 0.",
+    limit=False,
+)
+
+NEGLIGIBLE = 0.01  # a shift of the statistic this small moves the size by 0.001
+
+
+def grew(runs):
+    smaller, larger = map(product, runs)
+    return (larger > smaller) & (larger > NEGLIGIBLE)
+
+
+@instance(ERROR)
+def test_estimation_error(experiment):
+    r"""The errors are measured under the null. Then each replicate draws two independent samples,
+    of $n/4$ and $n$ rows, and asks which has the larger $\sqrt n\,E_x E_y$. That needs no constant,
+    so it suits parametric and nonparametric rates alike."""
+    experiment.check(experiment.null, PRODUCT, ERROR_X, ERROR_Y, NOISE_KEPT)
+
+    def two_samples(rng, n, size):
+        return experiment.null(rng, n // 4, size), experiment.null(rng, n, size)
+
+    falling = at_most(
+        1 / 2,
+        resolution=0,
+        because="Of two independent values, the stochastically smaller one is the larger at most "
+        "half of the time.",
+    )
+    growth = Probability("√n·E_x·E_y is larger than at n/4", grew, within=falling)
+    experiment.check(two_samples, growth, n=LADDER[1:])

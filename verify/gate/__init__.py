@@ -1,0 +1,1 @@
+"""Checking a user's estimator: loading it, the laws, guarded fits, and what a failure means."""

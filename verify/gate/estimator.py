@@ -1,0 +1,104 @@
+"""The estimator under test: a built-in name, an instance, or a class or function that makes one."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from verify.arrays import Floats
+from verify.errors import UsageError
+from verify.estimators.batched import NAMES
+from verify.gate.importing import find, one_line
+from verify.methods.models import conditional_means, predicted_means
+
+
+@dataclass(frozen=True)
+class Estimator:
+    name: str
+    make: Callable[[str], Any] | None = None  # a fresh model for a family; None for a built-in
+
+    def means(self, z: Floats, y: Floats, family: str) -> Floats:
+        """One in-sample fit. The model sees only copies, so it cannot alter the data."""
+        if self.make is None:
+            return conditional_means(self.name, z, y, family)
+        model = self.make(family)
+        model.fit(z.copy(), y.copy())
+        return predicted_means(model, z)
+
+
+def load_estimator(text: str) -> Estimator:
+    if text in NAMES:
+        return Estimator(text)
+    found = find("estimator", text, NAMES)
+    if hasattr(found, "fit") and not isinstance(found, type):
+        return Estimator(text, lambda family: _fresh(found))
+    if not callable(found):
+        raise UsageError(
+            f"{text} is not an estimator, nor a class or function that makes one; "
+            f"its type is {type(found).__name__}"
+        )
+    if _takes_family(found):
+        return Estimator(text, lambda family: _made(found, family=family))
+    return Estimator(text, lambda family: _made(found))
+
+
+def require_usable(estimator: Estimator, family: str, columns: Floats, law: str) -> None:
+    """Refuse what could not fit any sample. A fit that raises is the checks' business."""
+    if estimator.name == "kernel-ridge" and not (
+        columns.shape[-1] == 1 and 0 <= columns.min() <= columns.max() <= 1
+    ):
+        raise UsageError(
+            f"kernel-ridge fits one column in [0, 1], which the law {law} does not give; "
+            "choose the law smooth"
+        )
+    if estimator.make is None:
+        return
+    try:
+        model = estimator.make(family)
+    except (Exception, SystemExit) as error:
+        raise UsageError(
+            f"cannot make an estimator from {estimator.name}: {one_line(error)}"
+        ) from None
+    if not (hasattr(model, "fit") and (hasattr(model, "predict") or _gives_chances(model))):
+        raise UsageError(
+            f"{estimator.name} must give an object with fit and predict; "
+            f"got one of type {type(model).__name__}"
+        )
+    if _is_classifier(model) and family != "binomial":
+        raise UsageError(
+            f"{estimator.name} is a classifier, but the law {law} has a continuous variable; "
+            "choose the law logistic, or a regressor"
+        )
+    if _is_classifier(model) and not _gives_chances(model):
+        raise UsageError(f"{estimator.name} needs predict_proba, because labels are not means")
+
+
+def _fresh(model: Any) -> Any:
+    from sklearn.base import clone
+
+    return clone(model, safe=False)
+
+
+def _made(factory: Callable[..., Any], **arguments: str) -> Any:
+    """A function may hand out one object again and again, and no fit may see an earlier one."""
+    model = factory(**arguments)
+    return model if isinstance(factory, type) else _fresh(model)
+
+
+def _takes_family(factory: Callable[..., Any]) -> bool:
+    """Other libraries have a `family` too, but not with these defaults."""
+    try:
+        family = inspect.signature(factory).parameters.get("family")
+    except (TypeError, ValueError):
+        return False
+    return family is not None and family.default in (family.empty, "gaussian", "binomial")
+
+
+def _gives_chances(model: Any) -> bool:
+    return hasattr(model, "predict_proba")
+
+
+def _is_classifier(model: Any) -> bool:
+    from sklearn.base import BaseEstimator, is_classifier
+
+    return isinstance(model, BaseEstimator) and is_classifier(model)
