@@ -1,5 +1,7 @@
 """Running jobs on a Dask scheduler. Results come back to the run, which alone writes to disk."""
 
+import asyncio
+import re
 import sys
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -16,28 +18,39 @@ if TYPE_CHECKING:
     from distributed import Client
 
 CONNECT_SECONDS = 5
+ADDRESS = re.compile(r"((tcp|tls|wss?|ucx)://)?([\w.-]+|\[[\w:]+\]):(?P<port>[0-9]{1,5})")
 DISTRIBUTION = "dcrt-verify"
 KEPT = "Finished work is kept; repeat the command to go on"
 
 
 @contextmanager
 def connected(address: str) -> Iterator["Client"]:
+    if not (found := ADDRESS.fullmatch(address)) or int(found["port"]) >= 2**16:
+        raise UsageError(f"--scheduler must look like tcp://HOST:PORT; got {address!r}")
     try:
         from distributed import Client
     except ImportError:
         raise UsageError(f"--scheduler needs Dask: pip install '{DISTRIBUTION}[cluster]'") from None
     try:
+        asyncio.run(_greet(address))
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
-        raise UsageError(
-            f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s"
-        ) from None
-    except (ValueError, TypeError, OverflowError) as error:
-        raise UsageError(f"--scheduler must look like tcp://HOST:PORT; {error}") from None
+        raise UsageError(f"no Dask scheduler answered at {address}") from None
+    except (ValueError, TypeError, RuntimeError) as error:  # such as TLS without certificates
+        raise UsageError(f"cannot connect to {address}: {error}") from None
     try:
         yield client
     finally:
         client.close()
+
+
+async def _greet(address: str) -> None:
+    """Dask's own timeout ends at the handshake, so a port that stays silent would hang a client."""
+    from distributed import Security, connect
+
+    options = Security().get_connection_args("client")
+    async with asyncio.timeout(CONNECT_SECONDS):
+        await (await connect(address, **options)).close()
 
 
 def run_on_cluster(jobs: Sequence[Job], client: "Client") -> Generator[Finished]:

@@ -42,7 +42,7 @@ def judge(rates: pd.DataFrame) -> list[Conclusion]:
         "The post-lasso gives a lower Type-I error than the lasso.": [
             *_each_family("post-lasso below lasso", size, POST_LASSO, LASSO)
         ],
-        "The Maxway CRT's Type-I error is below the lasso dCRT's and above the post-lasso dCRT's.": [
+        "The Maxway CRT errs less often than the lasso dCRT, and more than the post-lasso dCRT.": [
             *_each_family("Maxway below lasso dCRT", size, MAXWAY, DCRT[:1]),
             *_each_family("post-lasso dCRT below Maxway", size, DCRT[1:], MAXWAY),
         ],
