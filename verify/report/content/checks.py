@@ -1,5 +1,6 @@
 """A check, arranged for reading."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,6 +38,11 @@ class Ladder:
         return self.name.removesuffix(_KNOWN_VALUE) if is_known else self.name
 
     @property
+    def heading(self) -> str:
+        summary = summary_of(self.rungs[0])
+        return f"{self.name} ({summary})" if summary else self.name
+
+    @property
     def method(self) -> str:
         inner = max(m.inner or 0 for m in self.rungs)
         parts = ["a hypothesis" if self.is_hypothesis else "", self.rungs[-1].method]
@@ -46,7 +52,7 @@ class Ladder:
     @property
     def trend(self) -> str:
         estimates = ", ".join(brief(m.estimate) for m in self.rungs)
-        return f"{estimates} at n = {', '.join(str(m.n) for m in self.rungs)}"
+        return f"{self.heading} is {estimates} at n = {', '.join(str(m.n) for m in self.rungs)}"
 
 
 @dataclass(frozen=True)
@@ -106,6 +112,12 @@ class Entry:
         return list(dict.fromkeys(found))
 
     @property
+    def methods(self) -> list[str]:
+        """The kinds of interval, without the level of any quantile."""
+        kinds = (m.method.rpartition("-quantile, by ")[2] for m in self.check.measurements)
+        return list(dict.fromkeys(filter(None, kinds)))
+
+    @property
     def degenerate(self) -> str:
         """Quantities share their replicates, so each n is reported once, at its largest count."""
         by_count = sorted(self.check.measurements, key=lambda m: (m.n or 0, m.degenerate))
@@ -113,6 +125,14 @@ class Entry:
         return "; ".join(
             f"{count(m.degenerate)} of {count(m.replicates)} at n = {n}" for n, m in worst.items()
         )
+
+
+def summary_of(m: Measurement) -> str:
+    """Which quantile of its quantity a measurement is, unless its name says so."""
+    found = re.match(r"([\d.]+)-quantile", m.method)
+    if not found or re.search("median|quartile", m.name, re.IGNORECASE):
+        return ""
+    return "median" if found[1] == "0.5" else found[0]
 
 
 def letter(place: int) -> str:

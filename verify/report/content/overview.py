@@ -1,5 +1,6 @@
 """The run as a whole: what was checked, what held, and what is misprinted."""
 
+import decimal
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -112,8 +113,9 @@ class Overview:
 
     @property
     def error_bound(self) -> str:
-        """In full, since a rounded bound could be too small."""
-        return brief(self.evidence.error_bound, 6)
+        """Rounded up, so that it is still a bound."""
+        upward = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
+        return brief(float(upward.create_decimal(f"{self.evidence.error_bound:.12g}")))
 
 
 def listed(items: Iterable[str]) -> str:

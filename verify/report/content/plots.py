@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from verify.evidence.record import Measurement, Picture
-from verify.report.content.checks import Entry
+from verify.report.content.checks import Entry, summary_of
 from verify.report.content.claims import Section
 from verify.report.figures.drawing import Drawing
 from verify.report.figures.ladder import draw_ladder, y_spans
@@ -14,7 +14,17 @@ class Strip(NamedTuple):
     """One quantity along n, in each check that measures it."""
 
     name: str
+    summary: str  # which quantile, where the plots agree on one
     plots: list[tuple[Entry, Drawing]]
+
+    def rows(self, width: float) -> list[list[tuple[Entry, Drawing]]]:
+        """The plots in rows no wider than `width`, between which a page may break."""
+        rows: list[list[tuple[Entry, Drawing]]] = [[]]
+        for plot in self.plots:
+            if rows[-1] and sum(drawing.width for _, drawing in [*rows[-1], plot]) > width:
+                rows.append([])
+            rows[-1].append(plot)
+        return rows
 
 
 class Plate(NamedTuple):
@@ -45,7 +55,8 @@ def strips(section: Section) -> list[Strip]:
             for (place, rungs), y_span in zip(ladders.items(), spans, strict=True)
         ]
         if plots:
-            found.append(Strip(name, plots))
+            summaries = {summary_of(rungs[0]) for rungs in ladders.values()}
+            found.append(Strip(name, summaries.pop() if len(summaries) == 1 else "", plots))
     return found
 
 
@@ -68,7 +79,7 @@ def caption(shown: list[Strip]) -> str:
         m for e in entries for each in e.simulated if each.mirrors in names for m in each.rungs
     ]
     parts = [
-        ("Estimates and their intervals along $n$.", True),
+        ("Estimates and their intervals along $n$; vertical scales may differ.", True),
         ("The band is shaded.", any(m.band for m in rungs)),
         ("The dashed line is the target.", any(m.target is not None for m in rungs)),
         (
@@ -76,7 +87,7 @@ def caption(shown: list[Strip]) -> str:
             any(m.expected == "refuted" for m in rungs),
         ),
         (
-            "A dashed box is the band of the value predicted instead.",
+            "The box beside them tests the value that is predicted instead.",
             any(m.purpose == "known value" for m in rungs),
         ),
         ("A ring marks a failure.", any(m.verdict != m.expected for m in rungs)),

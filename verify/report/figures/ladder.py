@@ -9,14 +9,14 @@ from verify.report.figures.axes import Frame, Span, padded, round_ticks, span
 from verify.report.figures.drawing import TYPE_SIZE, Area, Disc, Drawing, Label, Line, box, marker
 from verify.report.numbers import brief, short_count
 
-WIDTH, HEIGHT = 160.0, 118.0
-_LEAST_SHARE = 0.4  # of a shared axis; a ladder that would fill less keeps its own
+_WIDTH, _ONE_RUNG_WIDTH, _HEIGHT = 160.0, 104.0, 118.0
+_LEAST_SHARE = 0.35  # of a shared axis; a ladder that would fill less keeps its own
 _DASH = (3.0, 2.0)
 _LOOKS = {
-    "instance": ("o", style.BLUE, False),
-    "control": ("s", style.ORANGE, True),
-    "erratum": ("^", style.ORANGE, True),
-    "survey": ("D", style.INK, False),
+    "instance": ("o", style.BLUE),
+    "control": ("s", style.ORANGE),
+    "erratum": ("^", style.ORANGE),
+    "survey": ("D", style.INK),
 }
 
 
@@ -27,7 +27,8 @@ def y_spans(ladders: Sequence[Sequence[Measurement]]) -> list[Span]:
     for ends in own:
         together = [*groups[-1], ends] if groups else []
         low, high = _union(together)
-        if together and all(b - a >= _LEAST_SHARE * (high - low) for a, b in together):
+        overlaps = bool(groups) and all(a < ends[1] and ends[0] < b for a, b in groups[-1])
+        if overlaps and all(b - a >= _LEAST_SHARE * (high - low) for a, b in together):
             groups[-1].append(ends)
         else:
             groups.append([ends])
@@ -35,10 +36,12 @@ def y_spans(ladders: Sequence[Sequence[Measurement]]) -> list[Span]:
 
 
 def draw_ladder(measurements: Sequence[Measurement], role: Role, y_span: Span) -> Drawing:
-    """A control's known value, if it is among the measurements, appears as a dashed box."""
+    """A control's known value, if it is among the measurements, appears in a box."""
     rungs = [m for m in measurements if m.purpose != "known value"] or list(measurements)
     said = "; ".join(f"{brief(m.estimate)} at n = {m.n}" for m in rungs)
-    drawing = Drawing(WIDTH, HEIGHT, f"{rungs[0].name}: {said}")
+    drawing = Drawing(
+        _WIDTH if len(rungs) > 1 else _ONE_RUNG_WIDTH, _HEIGHT, f"{rungs[0].name}: {said}"
+    )
     y_span = padded(y_span)
     x_span = padded(span(map(_place, rungs)), 0.17)
     frame = Frame(drawing, x_span, y_span, round_ticks(y_span))
@@ -46,9 +49,7 @@ def draw_ladder(measurements: Sequence[Measurement], role: Role, y_span: Span) -
     _draw_band(frame, [m for m in rungs if m.band])
     _draw_target(frame, rungs)
     for known in (m for m in measurements if m.band and m not in rungs):
-        (bottom, top), x = _extent(frame, known.band), frame.x(_place(known))
-        corners = box(x - 8, top, x + 8, bottom)
-        drawing.shapes.append(Line([*corners, corners[0]], style.INK, 0.8, (2.0, 1.5)))
+        _draw_known_value(frame, known)
     frame.draw_axes([(_place(m), short_count(m.n or 1)) for m in rungs])
     drawing.shapes.append(Label((frame.left - 12, frame.bottom + TYPE_SIZE + 3), "n", italic=True))
     _draw_estimates(frame, rungs, role)
@@ -99,8 +100,19 @@ def _draw_target(frame: Frame, rungs: Sequence[Measurement]) -> None:
         frame.drawing.shapes.append(Line(line, style.MUTED, 0.8, _DASH))
 
 
+def _draw_known_value(frame: Frame, known: Measurement) -> None:
+    """Beside the rung, since it has an interval of its own."""
+    (bottom, top), x = _extent(frame, known.band), frame.x(_place(known)) + 12
+    corners = box(x - 4, top, x + 4, bottom)
+    frame.drawing.shapes += [
+        Line([*corners, corners[0]], style.INK, 0.7),
+        Line([(x, y) for y in _extent(frame, known.interval)], style.ORANGE, 1.5),
+    ]
+
+
 def _draw_estimates(frame: Frame, rungs: Sequence[Measurement], role: Role) -> None:
-    shape, colour, hollow = _LOOKS[role]
+    shape, colour = _LOOKS[role]
+    hollow = any(m.expected == "refuted" for m in rungs)
     shapes = frame.drawing.shapes
     points = [(frame.x(_place(m)), frame.y(m.estimate)) for m in rungs if m.estimate is not None]
     if len(points) > 1:

@@ -41,7 +41,7 @@ _MATH = {
         if (code := convert_symbol(name)) and int(code, 16) > 127
     },
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
-    "<": "<", ">": ">", "|": "|", "−": "-", "√": r"\surd", "·": r"\cdot", "µ": r"\mu",
+    "<": "<", ">": ">", "|": "|", "−": "-", "√": r"\surd", "∛": r"{}^3\!\!\surd", "·": r"\cdot", "µ": r"\mu",
     "‖": r"\|", "′": r"{}^\prime", "⫫": r"\perp\!\!\!\perp", "∆": r"\Delta", "⊥": r"\perp",
     "∑": r"\Sigma", "∏": r"\Pi", "∕": "/", "⁄": "/", "✓": r"\checkmark", "𝟙": r"\mathbf{1}",
 }  # fmt: skip

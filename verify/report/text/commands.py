@@ -41,3 +41,8 @@ ONE_ARGUMENT = _commands("""
 TWO_ARGUMENTS = _commands("frac tfrac dfrac binom tbinom dbinom overset underset stackrel")
 # These bring their own braces, so that x_\mathrm{max} needs no more.
 FONTS = _commands("mathbb mathcal mathfrak mathrm mathbf mathit mathsf mathtt text")
+# These expand to several tokens, so as an argument they need braces.
+COMPOSITE = frozenset("'~") | _commands("""
+    dots ldots cdots vdots ddots colon cong doteq models notin ne neq iff implies mapsto longmapsto
+    longrightarrow longleftarrow Longrightarrow Longleftarrow Longleftrightarrow hookrightarrow
+""")

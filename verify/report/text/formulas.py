@@ -1,13 +1,17 @@
 """Whether a formula is safe and well formed, so that no user's TeX can stop or steer pdflatex."""
 
 import re
+import unicodedata
 from collections import deque
 
 from verify.report.text import commands
 
-TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 _LONGEST = 600  # tokens
 _DEEPEST = 12
+# TeX reads ^^5c as a backslash, even in a word; a space after a prime ends its superscript; and
+# amsmath's \dots stumbles when it looks ahead at \boldsymbol.
+_TRAPS = re.compile(r"\^\^|' +['^]|\\dots *\\boldsymbol")
 _RESERVED = frozenset("\\{}^_$&#%")
 _SINGLE = commands.SYMBOLS | commands.DELIMITERS | commands.ESCAPED
 _ALONE = commands.OPERATORS | commands.SPACES | commands.SWITCHES
@@ -22,12 +26,11 @@ def is_well_formed(tex: str) -> bool:
     >>> is_well_formed(r"\frac{a}{b}^2"), is_well_formed("a^b^c"), is_well_formed(r"\input{x}")
     (True, False, False)
     """
-    tokens = deque(token for token in TOKEN.findall(tex) if token != " ")
-    # TeX reads ^^5c as a backslash, even inside a word.
-    if not 0 < len(tokens) <= _LONGEST or "^^" in tex:
+    tokens = [token for token in _TOKEN.findall(tex) if token != " "]
+    if not 0 < len(tokens) <= _LONGEST or _TRAPS.search(tex):
         return False
     try:
-        _sequence(tokens + deque([""]), until="", depth=0)
+        _sequence(deque([*tokens, ""]), until="", depth=0)
     except (_MalformedError, IndexError):
         return False
     return True
@@ -39,7 +42,9 @@ def _require(condition: bool) -> None:
 
 
 def _is_single(token: str) -> bool:
-    return token in _SINGLE or (len(token) == 1 and token not in _RESERVED and token.isprintable())
+    if len(token) != 1 or token in _RESERVED:
+        return token in _SINGLE
+    return token.isprintable() and not unicodedata.combining(token)
 
 
 def _sequence(tokens: deque[str], until: str, depth: int) -> None:
@@ -81,7 +86,8 @@ def _atom(token: str, tokens: deque[str], depth: int) -> None:
     elif token in commands.ONE_ARGUMENT:
         if tokens[0] == "[" and token in (r"\sqrt", r"\xrightarrow", r"\xleftarrow"):
             tokens.popleft()
-            _sequence(tokens, "]", depth + 1)
+            option = list(iter(tokens.popleft, "]"))  # TeX stops at the first, nested or not
+            _sequence(deque([*option, "]"]), "]", depth + 1)
         _argument(tokens, depth)
     elif token in commands.TWO_ARGUMENTS:
         _argument(tokens, depth)
@@ -95,4 +101,4 @@ def _argument(tokens: deque[str], depth: int, *, is_script: bool = False) -> Non
     if token == "{" or (is_script and token in commands.FONTS):
         _atom(token, tokens, depth)
     else:
-        _require(_is_single(token) and token != "'")
+        _require(_is_single(token) and token not in commands.COMPOSITE)

@@ -10,8 +10,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from verify.report.text import characters
 from verify.report.text.prose import Piece, paragraphs
+from verify.report.text.scripts import levels
 
-_LONGEST_WORD = 18  # characters; a longer one may break anywhere rather than cross the margin
+_LONGEST_WORD = 16  # characters; a longer one may break anywhere rather than cross the margin
 
 
 class Tex(str):
@@ -34,7 +35,7 @@ def environment(package: str = "verify.report") -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters.update(prose=prose, phrase=phrase, code=code, tex=Tex)
+    templates.filters.update(prose=prose, phrase=phrase, code=code, quantity=quantity, tex=Tex)
     return templates
 
 
@@ -47,6 +48,12 @@ def escape(value: object) -> Tex:
     if isinstance(value, Tex):
         return value
     return Tex(" ".join(map(_word, re.split(r"[ \t\r\n]+", str(value)))))
+
+
+def quantity(name: str) -> Tex:
+    """A plain name, with any subscript or power set as one."""
+    forms = {"base": "%s", "sub": r"\textsubscript{%s}", "sup": r"\textsuperscript{%s}"}
+    return Tex("".join(forms[level] % escape(part) for level, part in levels(name)))
 
 
 def code(text: str) -> Tex:
@@ -72,7 +79,7 @@ def phrase(text: str) -> Tex:
 
 def _word(word: str) -> str:
     letters = [characters.in_text(cluster) for cluster in characters.clusters(word)]
-    is_long = sum(8 if "U+" in letter else 1 for letter in letters) > _LONGEST_WORD
+    is_long = sum(12 if "U+" in letter else 1 for letter in letters) > _LONGEST_WORD
     # TeX reads a line whole, and a very long one would overflow its buffer.
     joints = [
         ("\\penalty200%\n\\relax{}" if place % 50 == 49 else r"\penalty200{}") if is_long else ""
@@ -85,9 +92,10 @@ def _word(word: str) -> str:
 def _piece(piece: Piece) -> str:
     if piece.kind == "text":
         return escape(piece.content)
-    formula = "".join(map(_in_formula, characters.clusters(piece.content)))
+    formula = "".join(map(_in_formula, piece.content))
+    formula = re.sub(r"\\mathbb(?= ?\{?\d)", r"\\mathbf", formula)  # amssymb has no such digits
     return f"${formula}$" if piece.kind == "inline" else rf"\[{formula}\]"
 
 
-def _in_formula(cluster: str) -> str:
-    return cluster if cluster.isascii() else rf"{{\text{{{characters.in_text(cluster)}}}}}"
+def _in_formula(sign: str) -> str:
+    return sign if sign.isascii() else rf"{{\text{{{characters.in_text(sign)}}}}}"

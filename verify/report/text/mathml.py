@@ -13,8 +13,8 @@ _ALPHABETS = {
     "bold": "BOLD", "bold-italic": "BOLD ITALIC", "double-struck": "DOUBLE-STRUCK",
     "script": "SCRIPT", "fraktur": "FRAKTUR", "sans-serif": "SANS-SERIF", "monospace": "MONOSPACE",
 }  # fmt: skip
-# The converter's accents are the keyboard's signs, which are too large and sit too high.
-_ACCENTS = {"^": "\u0302", "~": "\u0303", "¯": "\u0304", "˙": "\u0307", "¨": "\u0308"}
+# The converter's accents are the keyboard's signs, which are too large for a letter.
+_ACCENTS = {"^": "ˆ", "~": "˜", "¯": "¯"}
 _SHORTEST_BROKEN = 24  # characters of TeX
 
 
@@ -26,11 +26,11 @@ def to_mathml(tex: str, *, display: bool = False) -> str | None:
     """
     try:
         row = convert_to_element(tex, display="block" if display else "inline")[0]
-    except Exception:  # the converter's errors share no base class
+        for node in row.iter():
+            _to_core(node)
+        parts = respace(row)
+    except Exception:  # the converter's errors share no base class, and its trees can lack parts
         return None
-    for node in row.iter():
-        _to_core(node)
-    parts = respace(row)
     if len(tex) < _SHORTEST_BROKEN:
         parts = [list(row)]
     opening = '<math displaystyle="true">' if display else "<math>"
@@ -50,7 +50,7 @@ def _to_core(node: Element) -> None:
     if node.tag == "mover" and (accent := _ACCENTS.get(html.unescape(node[-1].text or ""))):
         node.set("accent", "true")
         node[-1].text = accent
-        node[-1].attrib = {"stretchy": "false"}
+        node[-1].attrib = {"stretchy": "false", "class": "accent"}
 
 
 def _styled(character: str, alphabet: str) -> str:

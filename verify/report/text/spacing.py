@@ -22,6 +22,7 @@ _ATOM_OF = {sign: atom for atom, signs in _SIGNS.items() for sign in signs}
 _SCRIPTED = ("msub", "msup", "msubsup", "munder", "mover", "munderover")
 _ROWS = ("mrow", "mstyle", "msqrt", "mpadded")
 _THIN, _MEDIUM, _THICK = 0.167, 0.222, 0.278  # em
+_LONGEST_PART = 14  # elements; a shorter part is not broken inside brackets
 
 
 def respace(row: Element, *, in_script: bool = False) -> list[list[Element]]:
@@ -32,13 +33,16 @@ def respace(row: Element, *, in_script: bool = False) -> list[list[Element]]:
     atoms = [_atom(child) for child in row]
     parts: list[list[Element]] = [[]]
     before: Atom | None = None
+    depth = 0
     for child, atom, after in zip(list(row), atoms, [*atoms[1:], None], strict=False):
         is_sign = before in (None, "binary", "relation", "open", "comma", "operator")
         atom = "ordinary" if atom == "binary" and is_sign else atom
         if before and atom and (gap := _gap(before, atom, in_script=in_script)):
             parts[-1].append(Element("mspace", width=f"{gap}em"))
-        if before in ("relation", "binary", "comma") and atom != "relation" and after:
+        is_joint = before in ("relation", "binary", "comma") and atom != "relation" and after
+        if is_joint and (depth <= 0 or len(parts[-1]) > _LONGEST_PART):
             parts.append([])
+        depth += (atom == "open") - (atom == "close")
         parts[-1].append(child)
         before = atom or before
     row[:] = [node for part in parts for node in part]
