@@ -1,0 +1,100 @@
+"""Section 3: a good fit for X does not protect the dCRT from a poor fit for Y."""
+
+import math
+from dataclasses import replace
+
+from verify.checks import approaching, control, exactly, instance
+from verify.checks.pictures import curve_picture
+from verify.laws.confounded import GeneralisedLinear, Response
+
+from ..notation import LEVEL, NORMAL, Z, result
+from .measures import ERROR_PRODUCT, SMALL, size
+from .trials import DCRT, dcrt, fitted, trial
+
+INFLATION = result(
+    "section-3",
+    title="Shrinkage in the fit for X inflates the size",
+    statement=r"""Let $Z \sim N(0, I_p)$, and given $Z$ let $X$ and $Y$ be independent
+    $N(Z^\top\beta, 1)$. Resample $X$ from $N(Z^\top\hat\beta, 1)$ with the shrunken
+    $\hat\beta = (1 - c/\sqrt n)\beta$, and take 0 as the fit for $Y$. Then the size of the dCRT
+    tends to $1 - \Phi\big(z_{1-\alpha} - c\|\beta\|^2 / \sqrt{1 + \|\beta\|^2}\big)$, which nears 1
+    as $c$ grows. With least squares for $\hat\beta$ the test is conservative instead.""",
+    remark=r"""The paper offers this $\hat\beta$ as a loose stand-in for ridge regression, and the
+    formula is for the stand-in only. A real ridge fit also absorbs noise, as least squares does,
+    so the statistic's variance is $1/(1 + \|\beta\|^2)$ and not 1.""",
+)
+
+RESPONSE = Response("gaussian", (1,))
+LAW = GeneralisedLinear(RESPONSE, RESPONSE)
+SHRINKAGES = (0, 1, 2, 3)
+
+
+def limit(c):
+    return NORMAL.sf(Z - c / math.sqrt(2))
+
+
+def formula(c):
+    allowance = 0.2 * c**2
+    return approaching(
+        limit(c),
+        resolution=0.015 - allowance / SMALL[-1],
+        allowance=allowance,
+        rate=1,
+        because=r"The statistic's shift is random, with variance $3c^2/(4n)$. That moves the size "
+        r"by at most $0.09c^2/n$, to first order.",
+    )
+
+
+def name(c):
+    return f"dCRT, c = {c}"
+
+
+def shrunken(c):
+    """The dCRT after shrinking the fit for X."""
+
+    def test(fit, rng):
+        return dcrt()(replace(fit, mean_x=(1 - c / math.sqrt(fit.shape[-1])) * fit.mean_x), rng)
+
+    return test
+
+
+def shrinking(shrinkages, y_model):
+    tests = {name(c): shrunken(c) for c in shrinkages}
+    return trial(LAW, lambda draw: fitted(draw, draw.mean_x, y_model, variance=1), tests)
+
+
+@instance(INFLATION)
+def test_the_size_follows_the_formula(evidence):
+    r"""One covariate with $\beta = 1$, and $c$ from 0 to 3."""
+    sizes = [size(name(c), within=formula(c)) for c in SHRINKAGES]
+    ladders = list(evidence.check(shrinking(SHRINKAGES, 0.0), *sizes, n=SMALL).values())
+    caption = r"The size of the dCRT at level 0.05, as the fit for $X$ is shrunk by $c/\sqrt n$."
+    labels = {"caption": caption, "x_label": "c", "y_label": "size"}
+    evidence.show(curve_picture(SHRINKAGES, ladders, limit, **labels))
+
+
+@instance(INFLATION)
+def test_least_squares_is_conservative(evidence):
+    r"""The same law with least squares for $X$, and still 0 for $Y$."""
+    conservative = approaching(
+        NORMAL.sf(Z * math.sqrt(2)),
+        resolution=0.007,
+        allowance=0.1,
+        rate=1,
+        because=r"The residuals of $X$ are orthogonal to $Z$, so the statistic tends to "
+        r"$N(0, 1/2)$. Fitting two coefficients changes its variance by order $1/n$.",
+    )
+    runs = trial(LAW, lambda draw: fitted(draw, y_model=0.0, variance=1), DCRT)
+    evidence.check(runs, size(within=conservative), ERROR_PRODUCT, n=SMALL)
+
+
+@control(INFLATION, breaks=r"the use of 0 as the fit for $Y$")
+def test_fitting_the_response_restores_the_level(evidence):
+    r"""The same shrunken fit for $X$ with $c = 1$, but least squares for $Y$."""
+    known = exactly(
+        LEVEL,
+        resolution=0.015,
+        because="The residuals of $Y$ are orthogonal to the error in the fit for $X$, so the "
+        "standardised statistic is exactly $N(0,1)$.",
+    )
+    evidence.check(shrinking([1], "glm"), size(name(1), outside=formula(1), within=known), n=SMALL)

@@ -1,0 +1,84 @@
+"""Lemma 6: seven averages that all estimate the variance of the product of residuals."""
+
+import math
+from dataclasses import replace
+
+from verify.checks import Quantile, approaching, control, instance
+from verify.laws.hypotheses import average
+from verify.methods.mx2 import dcrt_variance
+
+from ..notation import result
+from .laws import HETEROSKEDASTIC
+from .measures import HYPOTHESES, LARGE, VARIANCE_GAP, gap, two_deviations
+from .trials import fitted, trial, with_regressed_variance
+
+LIMITS = result(
+    "lemma-6",
+    title="Seven estimates of one variance",
+    statement=r"""Let $X$ and $Y$ be independent given $Z$, with conditional variances $v_x, v_y$,
+    true residuals $\varepsilon_x, \varepsilon_y$ and fitted residuals $r_x, r_y$. Put
+    $s_n^2 = \mathrm E[v_x v_y]$. The mean over the rows of each product below, less $s_n^2$, tends
+    to 0 in probability. The hypotheses are those of Theorem 2, and accumulate.
+
+    (1) $v_x v_y$, (2) $\varepsilon_x^2 v_y$ and (3) $v_x \varepsilon_y^2$, under the moment bounds
+    SP2.
+
+    (4) $r_x^2 v_y$ and (5) $v_x r_y^2$, if the fitted means are accurate too (SP1, which is SP1′
+    without $\hat E'_y$).
+
+    (6) $\hat v_x \varepsilon_y^2$, if Lyap-2 holds and the fitted variance is consistent.
+
+    (7) $\hat v_x r_y^2$, whose mean is the dCRT's resampling variance, if also
+    $\hat E'_y \to 0$.""",
+    uses=["corollary-6", "theorem-7", "lemma-4", "lemma-5", "lemma-12"],
+)
+
+S2 = HETEROSKEDASTIC.product_variance
+# Each average, with the variance of the factor that multiplies v_x·v_y in its leading term.
+AVERAGES = {
+    "(1) v_x·v_y": (lambda d, fit: average(d, d.variance_x * d.variance_y), 0),
+    "(2) ε_x²·v_y": (lambda d, fit: average(d, (d.x - d.mean_x) ** 2 * d.variance_y), 2),
+    "(3) v_x·ε_y²": (lambda d, fit: average(d, d.variance_x * (d.y - d.mean_y) ** 2), 2),
+    "(4) r_x²·v_y": (lambda d, fit: average(d, fit.r_x**2 * d.variance_y), 2),
+    "(5) v_x·r_y²": (lambda d, fit: average(d, d.variance_x * fit.r_y**2), 2),
+    "(6) v̂_x·ε_y²": (lambda d, fit: dcrt_variance(replace(fit, mean_y=d.mean_y)), 4),
+    "(7) v̂_x·r_y²": (lambda d, fit: dcrt_variance(fit), 4),
+}
+
+
+def relative(name):
+    return lambda run: AVERAGES[name][0](run.draw, run.fit) / S2
+
+
+def relative_gap(name, side):
+    sd = math.sqrt((1 + AVERAGES[name][1]) * HETEROSKEDASTIC.moment(2, 2) / S2**2 - 1)
+    band = two_deviations(sd, "from the moments of the normal law")
+    return gap(f"{name}: mean/s² − 1", lambda run: relative(name)(run) - 1, **{side: band})
+
+
+@instance(LIMITS)
+def test_unequal_variances(evidence):
+    r"""$Z = \pm 1$, and $X$ and $Y$ are $N(Z, 1 + 0.8Z)$, so $s^2 = 1.64$. Least squares fits the
+    means, and fits the variance of $X$ to its squared residuals."""
+    gaps = [relative_gap(name, "within") for name in AVERAGES]
+    evidence.check(trial(HETEROSKEDASTIC, with_regressed_variance), *gaps, *HYPOTHESES, n=LARGE)
+
+
+@control(LIMITS, breaks="variance consistency")
+def test_a_pooled_variance(evidence):
+    r"""The same law with one variance fitted for all rows. The last two averages tend to 1 and not
+    to $s^2 = 1.64$."""
+    known = approaching(
+        1 / S2,
+        resolution=0.02,
+        allowance=5,
+        rate=1,
+        because=r"The limit is $\mathrm E[v_x] \mathrm E[v_y] / s^2$. The median of a smooth "
+        "function of means is off by order $1/n$.",
+    )
+    last_two = list(AVERAGES)[-2:]
+    gaps = [relative_gap(name, "outside") for name in last_two]
+    medians = [
+        Quantile(f"{name}: mean/s², median", relative(name), within=known) for name in last_two
+    ]
+    evidence.check(trial(HETEROSKEDASTIC, fitted), *gaps, *medians, VARIANCE_GAP, n=LARGE)
