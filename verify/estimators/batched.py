@@ -33,7 +33,7 @@ def fitted_means(name: str, z: Floats, y: Floats, family: str = "gaussian") -> F
         return np.empty(shape)
     z = (z if z.shape[:-1] == shape else np.broadcast_to(z, (*shape, p))).reshape(replicates, n, p)
     y = (y if y.shape == shape else np.broadcast_to(y, shape)).reshape(replicates, n)
-    means = np.empty((replicates, n))
+    means: Floats = np.empty((replicates, n))
     if name == "kernel-ridge":
         order, fitted, _ = smooth(only_column(z), y)
         np.put_along_axis(means, order, fitted, axis=1)

@@ -38,7 +38,8 @@ def fit_replicates(
     """Coefficients, linear predictors and (status, rank) for z of shape (replicates, n, p)."""
     replicates, n, p = z.shape
     offset = np.zeros(n) if offset is None else offset
-    z, y, offset = (np.require(array, np.float64, "CWE") for array in (z, y, offset))
+    # Any other layout would compile a second copy of the kernel.
+    z, y, offset = (np.require(array, np.float64, ["C", "A", "W", "E"]) for array in (z, y, offset))
     if y.shape != (replicates, n) or offset.shape != (n,) or n == 0:
         raise ValueError(f"y and offset must have one value for each of z's {n} rows")
     coef, eta = np.empty((replicates, p + 1)), np.empty((replicates, n))

@@ -12,7 +12,7 @@ def smooth(z: Floats, y: Floats, penalty: float | None = None) -> tuple[Ints, Fl
     Returns the order that sorts `z`, the fitted values in that order, and the penalties.
     """
     order = np.argsort(z, axis=1)
-    z, y = (np.require(np.take_along_axis(a, order, axis=1), np.float64, "CW") for a in (z, y))
+    z, y = (np.ascontiguousarray(np.take_along_axis(a, order, 1), np.float64) for a in (z, y))
     penalties = np.full(len(z), np.nan if penalty is None else penalty, np.float64)
     fitted = np.empty(z.shape)
     smooth_each(z, y, penalties, np.empty(z.shape[1]), fitted)
