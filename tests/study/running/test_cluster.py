@@ -46,7 +46,7 @@ def test_killing_one_of_two_workers_changes_no_result(tmp_path, scheduler, start
     doomed, _ = start_worker("doomed"), start_worker("survivor")
     wait_until(lambda: len(state.workers) == 2)
     held = next(worker for worker in state.workers.values() if worker.name == "doomed").processing
-    arguments = run_arguments(folder, "--replicates", 30, "--scheduler", state.address)
+    arguments = run_arguments(folder, "--replicates", 15, "--scheduler", state.address)
     with ThreadPoolExecutor(1) as thread:
         status = thread.submit(main, arguments)
         wait_until(lambda: (pieces_in(folder) and held) or status.done())

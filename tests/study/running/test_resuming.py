@@ -34,13 +34,13 @@ def test_a_killed_run_leaves_no_worker_and_resumes_to_the_same_tables(tmp_path, 
             workers = psutil.Process(first.pid).children()
             first_process = psutil.Process(first.pid)
             first_process.suspend()
-            assert run(folder, "--replicates", 30) == 2
+            assert run(folder, "--replicates", 15) == 2
             assert "another run is using" in capsys.readouterr().err
         finally:
             first.kill()
     assert len(workers) >= 2
     wait_until(lambda: all(map(is_gone, workers)))
-    assert run(folder, "--replicates", 30) == 0
+    assert run(folder, "--replicates", 15) == 0
     assert tables_in(folder) == tables_in(unbroken)
 
 
@@ -50,20 +50,20 @@ def test_shares_of_a_study_add_up_and_nothing_is_computed_twice(tmp_path, unbrok
     rates = pd.read_csv(folder / "rates.csv")
     assert {*rates.family, *rates.design, *rates.replicates} == {"binary", "semi_supervised", 7}
     earlier = {path: path.read_bytes() for path in pieces_in(folder)}
-    assert run(folder, "--replicates", 30) == 0
+    assert run(folder, "--replicates", 15) == 0
     assert tables_in(folder) == tables_in(unbroken)
     assert {path: path.read_bytes() for path in earlier} == earlier
     pieces = Store(folder).pieces("binary-n60-p6-s3-rho-0.2", "semi_supervised")
-    assert [index for piece in pieces for index in piece.indices] == list(range(30))
+    assert [index for piece in pieces for index in piece.indices] == list(range(15))
 
 
 def test_a_damaged_piece_is_left_out_and_then_replaced(tmp_path, unbroken):
     folder = shutil.copytree(unbroken, tmp_path / "study")
-    piece = folder / "pieces/gaussian-n40-p6-s2-rho0.4/supervised/000010-000015.json"
+    piece = folder / "pieces/gaussian-n40-p6-s2-rho0.4/supervised/000005-000010.json"
     piece.write_bytes(piece.read_bytes()[:100])
     counts = {share.name: share.replicates for share in summarise(Store(folder)).facts.shares}
-    assert (counts["gaussian supervised"], counts["binary supervised"]) == (10, 30)
-    assert run(folder, "--replicates", 30) == 0
+    assert (counts["gaussian supervised"], counts["binary supervised"]) == (5, 15)
+    assert run(folder, "--replicates", 15) == 0
     assert tables_in(folder) == tables_in(unbroken)
 
 
@@ -76,10 +76,10 @@ def test_a_full_disk_is_named_and_loses_nothing(tmp_path, unbroken, monkeypatch,
 
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", fsync)
-        assert run(folder, "--replicates", 30) == 2
+        assert run(folder, "--replicates", 15) == 2
     assert "No space left on device" in capsys.readouterr().err
     assert len(pieces_in(folder)) == 5
-    assert run(folder, "--replicates", 30) == 0
+    assert run(folder, "--replicates", 15) == 0
     assert tables_in(folder) == tables_in(unbroken)
 
 

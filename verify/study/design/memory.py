@@ -5,8 +5,9 @@ LIMIT_GIB = 4
 
 
 def bytes_needed(n: int, p: int) -> int:
-    """An upper estimate: copies of the 2n × p covariates, and a p × p Gram matrix for each fold."""
-    return 8 * (6 * 2 * n * p + 12 * p * p + 400 * n)
+    """An upper estimate: copies of the covariates, a Gram matrix and a factor for each fold."""
+    rows = 2 * n
+    return 8 * (6 * rows * p + 17 * min(p, 2 * rows) ** 2 + 300 * (rows + p))
 
 
 def memory_problem(n: int, p: int) -> str | None:
