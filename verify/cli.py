@@ -112,7 +112,7 @@ def _compare(args: argparse.Namespace) -> int:
             raise UsageError(f"cannot write to {args.out}: {error.strerror}") from None
         lines.append(f"Report: {page}")
     print("\n".join(lines))
-    return 0 if comparison_text.is_clear(comparison) else 1
+    return 0 if comparison.is_clear else 1
 
 
 def _replay(args: argparse.Namespace) -> int:

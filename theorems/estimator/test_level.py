@@ -26,8 +26,8 @@ AGREEMENT = of_the_estimator(
 )
 
 _ALLOWANCE = (
-    "The allowance comes from pilot runs of the built-in estimators on a separate seed, and is the "
-    "same for every estimator and law."
+    "The allowance is the same for every estimator and law. It was set beforehand, and confirmed "
+    "by pilot runs of the built-in estimators on a separate seed."
 )
 AT_LEVEL = approaching(
     LEVEL,

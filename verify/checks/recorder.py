@@ -213,6 +213,7 @@ def _open_ended(low: float, high: float) -> Ends:
 def _measurement(job: _Job, n: int, *, paired: bool) -> Measurement:
     tally, band, quantity = job.tally, job.band, job.tally.quantity
     assert tally.estimate is not None
+    target = band.target(n) if band else quantity.target
     return Measurement(
         name=quantity.name + (", against its known value" if job.known_value else ""),
         n=n,
@@ -222,7 +223,7 @@ def _measurement(job: _Job, n: int, *, paired: bool) -> Measurement:
         band=_open_ended(*_ends(quantity, band, n)) if band else None,
         basis=band.basis if band else None,
         because=band.because if band else "",
-        target=band.target(n) if band else quantity.target,
+        target=target,
         kind=quantity.kind,
         purpose="known value"
         if job.known_value
@@ -233,7 +234,7 @@ def _measurement(job: _Job, n: int, *, paired: bool) -> Measurement:
         inner=tally.inner,
         degenerate=tally.degenerate,
         side=band.side if band else "both",
-        outcomes=_outcomes(tally) if paired else None,
+        outcomes=_outcomes(tally) if paired and target is not None else None,
     )
 
 

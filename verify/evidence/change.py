@@ -7,12 +7,17 @@ import numpy as np
 
 from verify.evidence import pairing
 from verify.evidence.outcomes import unpack
-from verify.evidence.record import Measurement, Status
+from verify.evidence.record import Check, Measurement, Status
 
 # A change counts only if it moves the distance from the target by more than this.
 MARGINS = {"size": 0.005, "disagreement": 0.005}
 OTHER_MARGIN = 0.01
 RELATIVE_MARGIN = 0.05  # for a quantile, which has its own units
+RULE = (
+    "Worse means further from the target, significantly and by more than a margin: "
+    f"{MARGINS['size']:g} for a size or a disagreement, {RELATIVE_MARGIN:.0%} for a quantile, and "
+    f"{OTHER_MARGIN:g} otherwise. Controls are compared by verdict alone."
+)
 
 # Another processor changes the last digits, and single precision can round them apart.
 _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-6, 1e-9
@@ -24,7 +29,7 @@ def by_verdict(old: Measurement, new: Measurement) -> dict[str, Any]:
     if old.verdict == new.verdict:
         return {"status": "identical", "detail": "by verdict alone"}
     status = "changed" if was_right == is_right else "better" if is_right else "worse"
-    return {"status": status, "detail": _verdicts(old, new)}
+    return {"status": status, "detail": verdicts(old, new)}
 
 
 def by_numbers(old: Measurement, new: Measurement, *, same_data: bool) -> dict[str, Any]:
@@ -33,7 +38,7 @@ def by_numbers(old: Measurement, new: Measurement, *, same_data: bool) -> dict[s
     margin = _margin(old, new)
     status, detail = _judge(old, new, pairs, margin)
     if old.verdict != new.verdict:
-        detail = _verdicts(old, new)
+        detail = verdicts(old, new)
         # One interval inside the band and the other outside needs no further test.
         if {old.verdict, new.verdict} == {"supported", "refuted"}:
             status = "better" if new.verdict == "supported" else "worse"
@@ -42,7 +47,7 @@ def by_numbers(old: Measurement, new: Measurement, *, same_data: bool) -> dict[s
     return {
         "status": status,
         "target": new.target,
-        "margin": margin,
+        "margin": None if new.target is None else margin,
         "pairs": len(pairs[0]) if pairs else 0,
         "detail": detail,
     }
@@ -112,5 +117,5 @@ def _close(old: Any, new: Any) -> bool:
     return bool(np.allclose(old, new, rtol=_RELATIVE_ROUNDING, atol=_ABSOLUTE_ROUNDING))
 
 
-def _verdicts(old: Measurement, new: Measurement) -> str:
+def verdicts(old: Measurement | Check, new: Measurement | Check) -> str:
     return f"was {old.verdict or 'not judged'}, now {new.verdict or 'not judged'}"

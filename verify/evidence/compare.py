@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from verify.errors import UsageError
 from verify.evidence import change
-from verify.evidence.record import Change, Check, Comparison, Evidence, Status
+from verify.evidence.record import Change, Check, Comparison, Evidence
 
 
 def require_comparable(old: Evidence, law: str | None, baseline: str) -> None:
@@ -34,7 +34,11 @@ def compare(old: Evidence, new: Evidence, baseline: str) -> Comparison:
         detail = "it did not finish" if name in new.unfinished else "not in the new run"
         changes.append(Change(check=name, status="removed", detail=detail))
     return Comparison(
-        baseline=baseline, estimator=old.estimator, unpaired=unpaired, changes=changes
+        baseline=baseline,
+        estimator=old.estimator,
+        unpaired=unpaired,
+        rule=change.RULE,
+        changes=changes,
     )
 
 
@@ -48,12 +52,13 @@ def _why_unpaired(old: Evidence, new: Evidence) -> str:
 
 
 def _of_check(old: Check, new: Check, *, same_data: bool) -> Iterator[Change]:
-    if (old.verdict == "error") != (new.verdict == "error"):
-        status: Status = "worse" if new.verdict == "error" else "changed"
+    # A check that ends in an error, or is cut short, may leave no measurement to show for it.
+    if old.verdict != new.verdict and {old.verdict, new.verdict} & {"error", "inconclusive"}:
+        is_worse = old.passed or new.verdict == "error"
         yield Change(
             check=new.id,
-            status="better" if new.passed else status,
-            detail="it now ends in an error" if status == "worse" else "it had ended in an error",
+            status="worse" if is_worse else "better" if new.passed else "changed",
+            detail=change.verdicts(old, new),
         )
     before, after = ({(m.name, m.n): m for m in check.measurements} for check in (old, new))
     for key in after | before:

@@ -179,11 +179,31 @@ class Comparison(Record):
     baseline: str  # the file's name, as given
     estimator: str | None = None  # the baseline's
     unpaired: str = ""  # why the runs saw different data; empty when they saw the same
+    rule: str = ""  # what counted as worse
     changes: list[Change]
 
     @property
     def regressed(self) -> bool:
         return any(change.status == "worse" for change in self.changes)
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the gate opens. One that compared nothing stays shut."""
+        compared = any(change.status not in ("added", "removed") for change in self.changes)
+        return compared and not self.regressed
+
+    @property
+    def conclusion(self) -> str:
+        if self.is_clear:
+            return "No regression"
+        return "Regression found" if self.regressed else "Nothing in common to compare"
+
+    @property
+    def caveat(self) -> str:
+        return self.unpaired and (
+            f"The runs cannot be paired, because {self.unpaired}. They were compared by their "
+            "intervals alone, which can miss a small loss."
+        )
 
 
 class Evidence(Record):

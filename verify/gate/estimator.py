@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from verify.arrays import Floats
@@ -37,9 +38,7 @@ def load_estimator(text: str) -> Estimator:
             f"{text} is not an estimator, nor a class or function that makes one; "
             f"its type is {type(found).__name__}"
         )
-    if _takes_family(found):
-        return Estimator(text, lambda family: _made(found, family=family))
-    return Estimator(text, lambda family: _made(found))
+    return Estimator(text, _maker(found))
 
 
 def require_usable(estimator: Estimator, family: str, columns: Floats, law: str) -> None:
@@ -79,10 +78,19 @@ def _fresh(model: Any) -> Any:
     return clone(model, safe=False)
 
 
-def _made(factory: Callable[..., Any], **arguments: str) -> Any:
-    """A function may hand out one object again and again, and no fit may see an earlier one."""
-    model = factory(**arguments)
-    return model if isinstance(factory, type) else _fresh(model)
+def _maker(factory: Callable[..., Any]) -> Callable[[str], Any]:
+    takes_family = _takes_family(factory)
+
+    def call(family: str) -> Any:
+        return factory(family=family) if takes_family else factory()
+
+    # A function may hand out one object again and again, and no fit may see an earlier one.
+    # Only then is it cloned, since a function is the way to give what cannot be copied.
+    @cache
+    def repeats_itself(family: str) -> bool:
+        return call(family) is call(family)
+
+    return lambda family: _fresh(call(family)) if repeats_itself(family) else call(family)
 
 
 def _takes_family(factory: Callable[..., Any]) -> bool:

@@ -20,6 +20,7 @@ class Pace:
     ) -> None:
         self._budget, self._say, self._clock = budget, say, clock
         self._spoke = self._rung_started = clock()
+        self._offered_budget = False
         self._deadline = math.inf if budget is None else clock() + budget
 
     def require_time(self) -> None:
@@ -41,7 +42,8 @@ class Pace:
             )
             if self._budget is not None:
                 line += f", and {roughly(self._deadline - now)} of the budget"
-            elif left > 120:
+            elif left > 120 and not self._offered_budget:
+                self._offered_budget = True
                 line += " (--verify-budget SECONDS, or --budget, sets a limit)"
             self._say(line)
 

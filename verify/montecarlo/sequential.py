@@ -81,8 +81,12 @@ class Tally:
             self.look(total)
 
     def expected(self) -> int:
-        """Roughly the replicates needed by a value in the middle of the band."""
-        return self.cap if self.band is None else self.cap // 8
+        """Roughly the replicates that a value on target needs, for showing progress."""
+        if self.band is None:
+            return self.cap
+        # On target, a value is twice as far from an end as the cap allows for, or four times.
+        is_one_sided = self.quantity.within is not None and self.quantity.within.side != "both"
+        return self.cap // (32 if is_one_sided else 8)
 
     def inner_wanted(self, total: int) -> int:
         """A quarter of the inner cap at first, which decides most cases, doubling at each look."""

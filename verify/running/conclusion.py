@@ -94,5 +94,5 @@ def publish(config: pytest.Config, evidence: Evidence) -> tuple[list[str], bool]
     failed = not all(check.passed for check in evidence.checks)
     if evidence.comparison:
         lines += ["", *comparison_text.lines(evidence.comparison, every=False), *rescued]
-        failed = failed or not comparison_text.is_clear(evidence.comparison)
+        failed = failed or not evidence.comparison.is_clear
     return [*lines, f"Report: {page}"], failed

@@ -8,7 +8,8 @@ import shlex
 import pytest
 
 from verify.evidence.record import Check, Claim
-from verify.running.options import MARK, folder_of, settings_of
+from verify.gate.subject import load_subject
+from verify.running.options import ESTIMATOR_MARK, MARK, folder_of, settings_of
 
 
 def claim_of(item: pytest.Item) -> Claim | None:
@@ -31,6 +32,9 @@ def unrun_check(item: pytest.Item) -> Check:
         title, law = stem.replace("_", " ").capitalize(), text
     if bracket:
         title = f"{title.rstrip('.')} ({parameters[:-1]})"
+    if item.get_closest_marker(ESTIMATOR_MARK):
+        settings = settings_of(item.config)
+        law = f"{load_subject(settings.estimator, settings.law)[1].description}\n\n{law}"
     return Check(
         id=check_id,
         claim=claim.id,
