@@ -201,5 +201,5 @@ def saying(text):
         check(text, "c", "instance", [], verdict="error", passed=False, **words),
         exact("other", text),
     ]
-    words = {"profile": text, "command": text, "versions": {text: text}}
-    return run(claims, checks, partial=[text], unfinished=[text], **words)
+    words = dict.fromkeys(["profile", "command", "estimator", "law"], text)
+    return run(claims, checks, partial=[text], unfinished=[text], versions={text: text}, **words)

@@ -56,6 +56,13 @@ def test_only_the_papers_claims_mention_the_paper(page):
     assert "paper" not in own
 
 
+def test_the_head_names_the_estimator_and_its_law(page):
+    text = page(samples.passing().model_copy(update={"estimator": "my:fit", "law": "sparse"}))
+    assert "Estimator <b>my:fit</b>" in text
+    assert "Law <b>sparse</b>" in text
+    assert "Of 5 claims about this estimator" in text
+
+
 def test_a_claim_that_was_left_out_is_named_but_not_linked(page):
     text = page(limited_to(["theorem-2"], samples.passing()))
     assert "Uses Theorem 8, Theorem 7, Lemma 99." in text

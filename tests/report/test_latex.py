@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.report import samples
-from verify.evidence.record import Evidence
+from verify.evidence.record import Change, Comparison, Evidence
 from verify.report import latex
 from verify.report.latex import write_latex
 
@@ -66,6 +66,14 @@ def test_failures_and_a_partial_run_are_stated(tmp_path):
     body = write_latex(samples.troubled(), tmp_path).with_name("appendix-body.tex").read_text()
     for words in ("This run is partial", "instance A, failed: refuted", "Boom", "not exhibited"):
         assert words in body
+
+
+def test_the_estimator_its_law_and_a_regression_are_stated(tmp_path):
+    comparison = Comparison(baseline="old.json", changes=[Change(check="a", status="worse")])
+    evidence = samples.run([], [], estimator="my:fit", law="sparse", comparison=comparison)
+    body = write_latex(evidence, tmp_path).with_name("appendix-body.tex").read_text()
+    assert r"estimator \texttt{my:fit} on the law \texttt{sparse}" in body
+    assert "Regression found" in body
 
 
 def test_the_csv_holds_every_measurement_exactly(appendix):

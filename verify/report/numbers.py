@@ -63,9 +63,10 @@ def columns(m: Measurement) -> tuple[str, str, str]:
     size = max((abs(value) for value in values if value is not None), default=0.0)
 
     def number(value: float | None) -> str:
-        if value is None or not (1e-3 <= size < 100):
+        if value is None or not (1e-3 <= size < 1e4):
             return brief(value)
-        return f"{round(value, 4) + 0:.{4 if size < 10 else 3}f}".replace("-", "−")
+        decimals = 5 - len(str(int(size)))
+        return f"{round(value, decimals) + 0:.{decimals}f}".replace("-", "−")
 
     def ends(pair: tuple[float | None, float | None] | None) -> str:
         if pair is None:

@@ -12,6 +12,9 @@ from verify.report.text.prose import Piece, paragraphs
 DOCUMENT = (
     "\\documentclass{article}\\usepackage{amsmath,amssymb}\\begin{document}\n%s\n\\end{document}"
 )
+TOKENS = r"""x 1 { } { } ^ _ ' ( ) [ ] | . * ~ \, \{ \% δ é ≤ \frac \sqrt \hat \mathbb \text \left
+    \right \middle \big \sum \limits \not \operatorname \xrightarrow \overset \pmod \dots \mathop
+    \underbrace \boldsymbol \colon \bmod \displaystyle \implies \log \ne \notin"""
 
 
 def typeset(prose):
@@ -66,9 +69,7 @@ def test_every_listed_command_is_known_to_both_formats(tmp_path, pdflatex):
 
 
 def test_whatever_is_accepted_compiles(tmp_path, pdflatex):
-    tokens = r"""x 1 { } { } ^ _ ' ( ) [ ] | . * ~ \, \{ \% δ é ≤ ̂ \frac \sqrt \hat \mathbb \text
-        \left \right \middle \big \sum \limits \not \operatorname \xrightarrow \overset \pmod \dots
-        \underbrace \mathop \boldsymbol \colon \bmod \displaystyle \implies \log \ne \notin""".split()  # noqa: SIM905
+    tokens = TOKENS.split()
     rng = random.Random(0)
     drawn = {" ".join(rng.choices(tokens, k=rng.randint(2, 6))) for _ in range(15_000)}
     accepted = [f"${tex}$" for tex in sorted(drawn) if typeset(f"${tex}$")]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from verify.evidence.record import Check, Measurement
-from verify.report.numbers import brief, count, counted
+from verify.report.numbers import brief, columns, count, counted
 
 _KNOWN_VALUE = ", against its known value"
 _PASSED = {
@@ -102,6 +102,11 @@ class Entry:
         return [m for ladder in self.ladders if ladder.is_exact for m in ladder.rungs]
 
     @property
+    def misses(self) -> list[str]:
+        """Each simulated measurement that did not go as expected, in words."""
+        return [_miss(m) for each in self.simulated for m in each.rungs if m.verdict != m.expected]
+
+    @property
     def has_map(self) -> bool:
         return any(panel.cells for picture in self.check.pictures for panel in picture.panels)
 
@@ -113,8 +118,8 @@ class Entry:
 
     @property
     def methods(self) -> list[str]:
-        """The kinds of interval, without the level of any quantile."""
-        kinds = (m.method.rpartition("-quantile, by ")[2] for m in self.check.measurements)
+        """The kinds of interval in the printed table, without the level of any quantile."""
+        kinds = (each.rungs[0].method.rpartition("-quantile, by ")[2] for each in self.tabled)
         return list(dict.fromkeys(filter(None, kinds)))
 
     @property
@@ -125,6 +130,14 @@ class Entry:
         return "; ".join(
             f"{count(m.degenerate)} of {count(m.replicates)} at n = {n}" for n, m in worst.items()
         )
+
+
+def _miss(m: Measurement) -> str:
+    estimate, interval, band = columns(m)
+    return (
+        f"{m.name}. At n = {m.n} the estimate is {estimate}, the interval {interval} and the "
+        f"band {band}: {m.verdict} (expected {m.expected})."
+    )
 
 
 def summary_of(m: Measurement) -> str:

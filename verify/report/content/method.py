@@ -32,9 +32,10 @@ def method(overview: Overview) -> str:
         "value, on a proved bound, or on the limit with an allowance that shrinks at a stated "
         "rate.\n\n"
         "A measurement is supported when its interval lies inside the band, and refuted when the "
-        "two do not meet. Otherwise sampling goes on to a cap, where the verdict is inconclusive "
-        "and the check fails. No replicate is dropped. A conditional statement is measured on two "
-        "levels, by a quantile over draws of what is conditioned on. By the union bound, the "
+        "two do not meet. Sampling stops at the first look that decides, so an interval is no "
+        "narrower than it needs to be. If none decides, the verdict is inconclusive and the check "
+        "fails. No replicate is dropped. A conditional statement is measured on two levels, by a "
+        "quantile over draws of what is conditioned on. By the union bound, the "
         f"chance that any interval here misses is at most {overview.error_bound}. This is "
         "evidence on particular laws, not proof."
     )

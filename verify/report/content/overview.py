@@ -63,12 +63,13 @@ class Overview:
         if not self.sections:
             return "Nothing was checked."
         total = len(self.sections)
+        about = " about this estimator" if self.evidence.estimator else ""
         if total == 1:
-            return f"The claim {_OUTCOMES[self.sections[0].standing][0]}."
+            return f"The claim{about} {_OUTCOMES[self.sections[0].standing][0]}."
         parts = [f"{k} {_OUTCOMES[name][k > 1]}" for name, k in self.standings.items()]
         if len(parts) == 1:
-            return f"All {parts[0].replace(' ', ' claims ', 1)}."
-        return f"Of {total} claims, {listed(parts)}."
+            return f"All {parts[0].replace(' ', f' claims{about} ', 1)}."
+        return f"Of {total} claims{about}, {listed(parts)}."
 
     @property
     def effort(self) -> str:
@@ -100,6 +101,8 @@ class Overview:
         """What defines the run, for the head of a report."""
         run = self.evidence
         facts = [
+            ("Estimator", run.estimator or ""),
+            ("Law", run.law or ""),
             ("Seed", str(run.seed)),
             ("Profile", run.profile),
             ("Run time", duration(run.seconds) if run.seconds else ""),

@@ -17,6 +17,11 @@ class Strip(NamedTuple):
     summary: str  # which quantile, where the plots agree on one
     plots: list[tuple[Entry, Drawing]]
 
+    @property
+    def heading(self) -> str:
+        name = self.name.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+        return f"{name} ({self.summary})" if self.summary else name
+
     def rows(self, width: float) -> list[list[tuple[Entry, Drawing]]]:
         """The plots in rows no wider than `width`, between which a page may break."""
         rows: list[list[tuple[Entry, Drawing]]] = [[]]
@@ -40,14 +45,16 @@ class Plate(NamedTuple):
 
 def strips(section: Section) -> list[Strip]:
     """A map already shows its check's measurements, so they get no plots of their own."""
-    by_name: dict[str, dict[int, list[Measurement]]] = {}
+    by_name: dict[tuple[bool, str], dict[int, list[Measurement]]] = {}
     for place, entry in enumerate(section.entries):
         for ladder in () if entry.has_map else entry.simulated:
             if not ladder.is_hypothesis or any(m.verdict != m.expected for m in ladder.rungs):
-                rungs = by_name.setdefault(ladder.mirrors, {}).setdefault(place, [])
+                rungs = by_name.setdefault(
+                    (entry.check.role == "survey", ladder.mirrors), {}
+                ).setdefault(place, [])
                 rungs += [m for m in ladder.rungs if m.n]
     found = []
-    for name, by_entry in by_name.items():
+    for (_, name), by_entry in by_name.items():
         ladders = {place: rungs for place, rungs in by_entry.items() if rungs}
         spans = y_spans(list(ladders.values()))
         plots = [
@@ -87,7 +94,8 @@ def caption(shown: list[Strip]) -> str:
             any(m.expected == "refuted" for m in rungs),
         ),
         (
-            "The box beside them tests the value that is predicted instead.",
+            "The small box at their right is the band of the value predicted instead, with its own "
+            "interval.",
             any(m.purpose == "known value" for m in rungs),
         ),
         ("A ring marks a failure.", any(m.verdict != m.expected for m in rungs)),

@@ -9,7 +9,8 @@ from verify.report.figures.axes import Frame, Span, padded, round_ticks, span
 from verify.report.figures.drawing import TYPE_SIZE, Area, Disc, Drawing, Label, Line, box, marker
 from verify.report.numbers import brief, short_count
 
-_WIDTH, _ONE_RUNG_WIDTH, _HEIGHT = 160.0, 104.0, 118.0
+_WIDTHS = (104.0, 160.0, 160.0, 180.0, 200.0)  # for one rung, two, and so on
+_HEIGHT = 118.0
 _LEAST_SHARE = 0.35  # of a shared axis; a ladder that would fill less keeps its own
 _DASH = (3.0, 2.0)
 _LOOKS = {
@@ -39,9 +40,7 @@ def draw_ladder(measurements: Sequence[Measurement], role: Role, y_span: Span) -
     """A control's known value, if it is among the measurements, appears in a box."""
     rungs = [m for m in measurements if m.purpose != "known value"] or list(measurements)
     said = "; ".join(f"{brief(m.estimate)} at n = {m.n}" for m in rungs)
-    drawing = Drawing(
-        _WIDTH if len(rungs) > 1 else _ONE_RUNG_WIDTH, _HEIGHT, f"{rungs[0].name}: {said}"
-    )
+    drawing = Drawing(_WIDTHS[: len(rungs)][-1], _HEIGHT, f"{rungs[0].name}: {said}")
     y_span = padded(y_span)
     x_span = padded(span(map(_place, rungs)), 0.17)
     frame = Frame(drawing, x_span, y_span, round_ticks(y_span))

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable
+from typing import Any
 
 import matplotlib.style
 from matplotlib.artist import Artist
@@ -16,14 +17,14 @@ from verify.report.figures import style
 from verify.report.figures.drawing import TYPE_SIZE, Area, Disc, Drawing, Line, Shape
 
 _POINTS_AN_INCH = 72
-_ALIGNMENT = {"start": "left", "middle": "center", "end": "right"}
+_ALIGNMENT: dict[str, Any] = {"start": "left", "middle": "center", "end": "right"}
 
 
 def to_pdf(drawings: Iterable[Drawing]) -> bytes:
     """One unit of a drawing is one point of its page."""
     out = io.BytesIO()
     # "default" sets aside the user's matplotlibrc, and no date makes the file reproducible.
-    settings = ["default", style.MATPLOTLIB, {"lines.scale_dashes": False}]
+    settings: list[Any] = ["default", style.MATPLOTLIB, {"lines.scale_dashes": False}]
     with matplotlib.style.context(settings), PdfPages(out, metadata={"CreationDate": None}) as pdf:
         for drawing in drawings:
             pdf.savefig(_figure(drawing))

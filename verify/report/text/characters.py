@@ -41,9 +41,10 @@ _MATH = {
         if (code := convert_symbol(name)) and int(code, 16) > 127
     },
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
-    "<": "<", ">": ">", "|": "|", "−": "-", "√": r"\surd", "∛": r"{}^3\!\!\surd", "·": r"\cdot", "µ": r"\mu",
+    "<": "<", ">": ">", "|": "|", "−": "-", "√": r"\surd", "·": r"\cdot", "µ": r"\mu",
     "‖": r"\|", "′": r"{}^\prime", "⫫": r"\perp\!\!\!\perp", "∆": r"\Delta", "⊥": r"\perp",
     "∑": r"\Sigma", "∏": r"\Pi", "∕": "/", "⁄": "/", "✓": r"\checkmark", "𝟙": r"\mathbf{1}",
+    "∛": r"{}^3\!\!\surd",
 }  # fmt: skip
 
 # A combining mark's accent in text, and in mathematics.
@@ -83,7 +84,7 @@ def in_text(cluster: str) -> str:
         return cluster
     if cluster.isspace():
         return " "
-    base, *marks = unicodedata.normalize("NFD", cluster)
+    base, *marks = list(unicodedata.normalize("NFD", cluster))
     accents = [_ACCENTS.get(mark, (None, None))[0] for mark in marks]
     if marks and base.isascii() and base.isalpha() and all(accents):
         for accent in accents:
@@ -103,7 +104,7 @@ def as_symbol(cluster: str) -> str | None:
     """The TeX mathematics for a sign, a Greek letter or a letter such as ℝ, with its accents."""
     if cluster in _MATH:
         return _MATH[cluster]
-    base, *marks = unicodedata.normalize("NFD", cluster)
+    base, *marks = list(unicodedata.normalize("NFD", cluster))
     formula = _MATH.get(base) or _styled_letter(base)
     accents = [_ACCENTS.get(mark, (None, None))[1] for mark in marks]
     if not (formula and all(accents)):

@@ -26,7 +26,7 @@ def to_mathml(tex: str, *, display: bool = False) -> str | None:
     """
     try:
         row = convert_to_element(tex, display="block" if display else "inline")[0]
-        for node in row.iter():
+        for node in list(row.iter()):
             _to_core(node)
         parts = respace(row)
     except Exception:  # the converter's errors share no base class, and its trees can lack parts
@@ -47,6 +47,14 @@ def _to_core(node: Element) -> None:
         node.set("mathvariant", "normal")
     if node.tag == "mspace" and node.get("width", "").startswith(("-", "negative")):
         node.attrib = {"style": "margin-left:-.1667em"}
+    if node.text in ("′", "″", "‴"):
+        node.set("class", "prime")
+    if node.tag == "msub" and node[0].tag in ("mi", "mover"):
+        # TeX does not lower a subscript for a letter's descender, and browsers do.
+        letter, node[0] = node[0], Element("mpadded", depth="0")
+        node[0].append(letter)
+    if node.tag == "msqrt":  # a strut, or the sign hangs below a short letter
+        node.append(Element("mspace", height="0.65em"))
     if node.tag == "mover" and (accent := _ACCENTS.get(html.unescape(node[-1].text or ""))):
         node.set("accent", "true")
         node[-1].text = accent
