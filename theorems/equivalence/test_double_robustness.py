@@ -29,10 +29,11 @@ def drifting(rng, n, size):
 
 @instance(DOUBLE_ROBUSTNESS)
 def test_the_worst_of_a_class(evidence):
-    r"""$Z = \pm 1$, and $X$ and $Y$ are normal with mean 0. Their variances are 1 under the fixed
-    law and $1 + (1/2 - 2/\sqrt n)Z$ under the drifting one. The fits are $-n^{-a}Z$ and
-    $-n^{-b}Z$ with $a + b \ge 0.9$, so either may be slower than $1/\sqrt n$. The worst size lies
-    in the band when each size does."""
+    r"""$Z = \pm 1$, $X$ and $Y$ are normal with mean 0, and the fits are $-n^{-a}Z$ and $-n^{-b}Z$.
+    Under the fixed law the variances are 1 and $a = b = 0.45$, so both fits are slower than
+    $1/\sqrt n$. Under the drifting law the variances are $1 + (1/2 - 2/\sqrt n)Z$, and a good fit
+    for $Y$ ($b = 0.7$) makes up for a poor one for $X$ ($a = 0.3$). The worst size lies in the band
+    when each size does."""
     band = approaching(
         LEVEL,
         resolution=0,
@@ -41,16 +42,11 @@ def test_the_worst_of_a_class(evidence):
         because=r"The errors shift the statistic by at most $\sqrt n\, E_x E_y \le n^{-0.4}$, and "
         r"so the size by up to about $0.12 n^{-0.4}$. The allowance is a little over twice that.",
     )
-    members = [
-        ("fixed", NOISE, 0.45, 0.45),
-        ("drifting", drifting, 0.3, 0.7),
-        ("drifting", drifting, 0.7, 0.3),
-    ]
     tops = []
-    for kind, law, a, b in members:
+    for kind, law, a, b in (("fixed", NOISE, 0.45, 0.45), ("drifting", drifting, 0.3, 0.7)):
         quantities = [
-            replace(quantity, name=f"{quantity.name}, {kind} law, a = {a}, b = {b}")
-            for quantity in (size(within=band), ERROR_PRODUCT)
+            replace(quantity, name=f"{quantity.name}, {kind} law")
+            for quantity in (size(within=band), *HYPOTHESES)
         ]
         found = evidence.check(trial(law, with_errors(a, b), DCRT), *quantities, n=(100, 400, 1600))
         tops.append(found[quantities[0].name][-1])

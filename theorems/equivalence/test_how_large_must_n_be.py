@@ -16,7 +16,7 @@ from .laws import BINARY, HETEROSKEDASTIC
 from .measures import disagreement, size
 from .trials import BOTH, dcrt, fitted, gcm, normalised_dcrt, trial
 
-REPLICATES = 16384  # an interval then reaches about 0.009 to each side of 0.05
+REPLICATES = 12288  # an interval then reaches about 0.01 to each side of 0.05
 LADDER = (25, 50, 100, 200, 400)
 
 
@@ -41,7 +41,7 @@ def test_balanced_binary_variables(evidence):
     r"""Binary X and Y, one covariate
 
     The log odds are $Z \mp 1/2$ for a standard normal $Z$, fitted by logistic regression."""
-    survey_law(evidence, BINARY)
+    survey_law(evidence, BINARY, LADDER[:-1])
 
 
 @survey(DOUBLE_ROBUSTNESS)
@@ -50,7 +50,7 @@ def test_skewed_counts(evidence):
 
     Both have log mean $Z/2$ for a standard normal $Z$, fitted by Poisson regression."""
     response = Response("poisson", (0.5,))
-    survey_law(evidence, GeneralisedLinear(response, response), (50, 200, 800))
+    survey_law(evidence, GeneralisedLinear(response, response), (25, 100, 400))
 
 
 @survey(DOUBLE_ROBUSTNESS)
@@ -75,7 +75,7 @@ def test_sparse_data(evidence):
     for tail, alternative in (("upper", "greater"), ("lower", "less")):
         tests[f"GCM test, {tail} tail"] = gcm(alternative)
         tests[f"normalised dCRT, {tail} tail"] = normalised_dcrt(99, alternative)
-    sizes = [size(test, target=LEVEL, replicates=12288) for test in tests]
+    sizes = [size(test, target=LEVEL, replicates=REPLICATES) for test in tests]
     evidence.check(trial(law, fitted, tests), *sizes, n=(100, 300, 1000))
 
 

@@ -1,6 +1,7 @@
 """Corollary 5: the normalised dCRT is doubly robust even with a wrong variance for X."""
 
 import math
+from dataclasses import replace
 
 from verify.checks import approaching, control, instance
 
@@ -77,10 +78,13 @@ def test_errors_on_the_boundary(evidence):
     known = approaching(
         exceeds_all,
         resolution=0.012,
-        allowance=1.2,
+        allowance=0.3,
         rate=1,
         because=r"The chance that $N(m, 1)$ exceeds 19 standard normals, where "
-        r"$m = (1 + 2/\sqrt n)^{-1/2}$ is the statistic's shift. What is left is of order $1/n$.",
+        r"$m = (1 + 2/\sqrt n)^{-1/2}$ is the statistic's shift. What is left is of order $1/n$, "
+        "and a pilot run put its constant below 0.3.",
     )
     runs = trial(NOISE, with_errors(1 / 4, 1 / 4), NORMALISED)
-    evidence.check(runs, size(NAME, outside=BAND, within=known), ERROR_PRODUCT, n=SMALL)
+    evidence.check(runs, size(NAME, outside=BAND), ERROR_PRODUCT, n=SMALL)
+    predicted = replace(size(NAME, within=known), name="Size, against its predicted value")
+    evidence.check(runs, predicted, n=100)

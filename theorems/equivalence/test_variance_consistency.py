@@ -12,7 +12,6 @@ from .measures import (
     ERROR_PRODUCT,
     LARGE,
     LYAPUNOV_2,
-    SMALL,
     WEIGHTED_ERROR,
     gap,
     size,
@@ -93,9 +92,9 @@ def test_overdispersed_counts(evidence):
     known_size = approaching(
         NORMAL.sf(Z / math.sqrt(2)),
         resolution=0.012,
-        allowance=1.2,
+        allowance=0.3,
         rate=1,
         because="The resamples have half the statistic's variance. $Y$ is symmetric, which leaves "
-        "an error of order $1/n$.",
+        "an error of order $1/n$, whose constant a pilot run put below 0.3.",
     )
-    evidence.check(trial(OVERDISPERSED, fitted, DCRT), size(within=known_size), n=SMALL[-1])
+    evidence.check(trial(OVERDISPERSED, fitted, DCRT), size(within=known_size), n=100)
