@@ -67,7 +67,7 @@ def test_sparse_data(evidence):
     r"""Sparse binary X and Poisson Y
 
     For a standard normal $Z$, $X$ is binary with log odds $Z - 4$ and $Y$ is Poisson with log mean
-    $Z - 3$, as in a study in the published version of the paper. About 3% of the $X$ and 8% of the
+    $Z - 3$, as in a study in the published version of the paper. About 3% of the $X$ and 7% of the
     $Y$ are not 0, so the GCM statistic is skewed and its two tails err differently. Each variable
     is fitted by its generalised linear model. The normalised dCRT draws 99 resamples."""
     law = GeneralisedLinear(Response("binomial", (1,), -4), Response("poisson", (1,), -3))
