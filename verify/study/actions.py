@@ -42,7 +42,7 @@ def run(args: Namespace) -> int:
             backend = partial(local.run_locally, workers=args.workers or local.available_cores())
         else:
             client = stack.enter_context(cluster.connected(args.scheduler))
-            backend = partial(cluster.run_on_cluster, client=client)
+            backend = partial(cluster.run_on_cluster, client=client, address=args.scheduler)
         stack.enter_context(store.claimed(manifest))
         runner.complete(store, manifest, selection, backend)
         tables = summarise(store)

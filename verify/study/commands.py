@@ -43,9 +43,8 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
 def _handle(args: argparse.Namespace) -> int:
     from verify.study import actions
 
-    return {"grid": actions.grid, "run": actions.run, "report": actions.report}[args.study_command](
-        args
-    )
+    handlers = {"grid": actions.grid, "run": actions.run, "report": actions.report}
+    return handlers[args.study_command](args)
 
 
 def _spelling(text: str) -> str:

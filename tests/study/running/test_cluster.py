@@ -58,6 +58,17 @@ def test_killing_one_of_two_workers_changes_no_result(tmp_path, scheduler, start
     assert not list((tmp_path / "survivor").iterdir())
 
 
+def test_a_worker_with_another_version_is_refused(
+    tmp_path, scheduler, start_worker, monkeypatch, capsys
+):
+    start_worker("other")
+    monkeypatch.setattr(backend, "version", lambda _: "0.0.1")
+    address = scheduler.scheduler_address
+    assert main(run_arguments(tmp_path / "study", "--replicates", 2, "--scheduler", address)) == 2
+    assert "all need dcrt-verify 0.0.1" in capsys.readouterr().err
+    assert not pieces_in(tmp_path / "study")
+
+
 def test_a_lost_scheduler_is_named(tmp_path, scheduler, capsys):
     address = scheduler.scheduler_address
     arguments = run_arguments(tmp_path / "study", "--replicates", 2, "--scheduler", address)

@@ -32,8 +32,7 @@ def test_a_killed_run_leaves_no_worker_and_resumes_to_the_same_tables(tmp_path, 
         try:
             wait_until(lambda: len(pieces_in(folder)) >= 7 or first.poll() is not None)
             workers = psutil.Process(first.pid).children()
-            first_process = psutil.Process(first.pid)
-            first_process.suspend()
+            psutil.Process(first.pid).suspend()
             assert run(folder, "--replicates", 15) == 2
             assert "another run is using" in capsys.readouterr().err
         finally:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from statsmodels.stats.proportion import proportion_confint
 
+from verify.arrays import Floats
 from verify.report.figures import style
 from verify.study.design.grid import ALPHA
 
@@ -45,7 +46,12 @@ LOOKS = {
     "dcrt_resampling_x": Look("dCRT, resampling X", GREEN, "^", SOLID),
     "dcrt_resampling_y": Look("dCRT, resampling Y", PURPLE, "v", DASHED),
 }
-OPEN = {"linestyle": "", "ms": 4.6, "markerfacecolor": "none", "markeredgewidth": 0.55}
+OPEN: dict[str, Any] = {
+    "linestyle": "",
+    "ms": 4.6,
+    "markerfacecolor": "none",
+    "markeredgewidth": 0.55,
+}
 
 
 def interval(cells: pd.DataFrame) -> tuple[Any, Any]:
@@ -68,16 +74,20 @@ def draw_rates(
 ) -> None:
     """One setting's rates against the strength `along`, as a share of its largest value."""
     axes.axhline(ALPHA, color=style.INK, linewidth=0.5, zorder=1)
+    # Plain arrays: selecting from frames here would take longer than the drawing.
+    ours = np.column_stack([cells[along], cells.rate, *interval(cells)])
+    theirs = reference[[along, "rate"]].to_numpy(float)
+    our_methods, their_methods = cells.method.to_numpy(), reference.method.to_numpy()
+    # If we ran only some of the reference's levels, its markers must use our scale.
+    scale = (ours if np.isin(ours[:, 0], theirs[:, 0]).all() else theirs)[:, 0]
     for method in methods:
         look = LOOKS[method]
-        ours, theirs = (t[t.method == method].sort_values(along) for t in (cells, reference))
-        if len(ours):
-            draw_band(axes, _share(ours[along]), ours.rate, *interval(ours), look)
-        if len(theirs):
-            # If we ran only some of the reference's levels, its markers must use our scale.
-            same_grid = np.isin(ours[along], theirs[along]).all()
-            x = _share(theirs[along], ours[along] if same_grid and len(ours) else None)
-            axes.plot(x, theirs.rate, color=look.colour, marker=look.marker, **OPEN)
+        if len(curve := ours[our_methods == method]):
+            x, rate, low, high = curve[curve[:, 0].argsort()].T
+            draw_band(axes, _share(x, ours[:, 0]), rate, low, high, look)
+        if len(marks := theirs[their_methods == method]):
+            x, rate = marks.T
+            axes.plot(_share(x, scale), rate, color=look.colour, marker=look.marker, **OPEN)
     axes.set_xlim(-1.05 if (cells[along] < 0).any() else -0.05, 1.05)
     axes.set_xticks([0, 0.5, 1], ["0", "½", "1"])
     axes.grid(axis="y", linewidth=0.5)
@@ -91,5 +101,5 @@ def add_legend(figure: Figure, methods: list[str], *, with_reference: bool = Fal
     figure.legend(handles=handles, loc="upper center", ncols=4, handlelength=3, markerscale=1.4)
 
 
-def _share(strengths: pd.Series, scale: pd.Series | None = None) -> pd.Series:
-    return strengths / ((strengths if scale is None else scale).abs().max() or 1.0)
+def _share(strengths: Floats, scale: Floats) -> Floats:
+    return strengths / (np.abs(scale).max() or 1.0)

@@ -76,7 +76,7 @@ def _panels(
 ) -> Exhibit:
     family, design, scenario = case
     cells, theirs = (
-        table[(table[["family", "design", "scenario"]] == case).all(axis=1)]
+        table[(table[["family", "design", "scenario"]] == list(case)).all(axis=1)]
         for table in (rates, reference)
     )
     quantity = "Type-I error (square-root axis)" if scenario == "null" else "Calibrated power"

@@ -24,7 +24,7 @@ def shapes_in(table: pd.DataFrame) -> list[Shape]:
 
 
 def at(table: pd.DataFrame, shape: Shape) -> pd.DataFrame:
-    return table[(table[SHAPE] == shape).all(axis=1)]
+    return table[(table[SHAPE] == list(shape)).all(axis=1)]
 
 
 def arrange(shapes: list[Shape]) -> tuple[Shape, list[Column]]:

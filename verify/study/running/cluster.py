@@ -53,11 +53,12 @@ async def _greet(address: str) -> None:
         await (await connect(address, **options)).close()
 
 
-def run_on_cluster(jobs: Sequence[Job], client: "Client") -> Generator[Finished]:
+def run_on_cluster(jobs: Sequence[Job], client: "Client", address: str) -> Generator[Finished]:
     """Yield each job as it finishes. Dask gives the jobs of a lost worker to another."""
     from distributed import KilledWorker, as_completed
+    from distributed.client import ClosedClientError
 
-    address, expected = client.scheduler.address, version(DISTRIBUTION)
+    expected = version(DISTRIBUTION)
     try:
         if jobs and not client.nthreads():
             print(f"Waiting for workers to join {address}.", file=sys.stderr)
@@ -70,11 +71,12 @@ def run_on_cluster(jobs: Sequence[Job], client: "Client") -> Generator[Finished]
         raise UsageError(
             f"one job ended several workers in turn, perhaps for lack of memory. {KEPT}"
         ) from None
-    except (CancelledError, OSError):
+    except (CancelledError, ClosedClientError, OSError):
         raise UsageError(f"lost the scheduler at {address}. {KEPT}") from None
     except (ImportError, RuntimeError) as error:
+        cause = str(error).partition("\n")[0]
         raise UsageError(
-            f"the cluster could not run a job ({str(error).splitlines()[0]}); the scheduler and "
+            f"the cluster could not run a job ({cause}); the scheduler and "
             f"the workers all need {DISTRIBUTION} {expected}"
         ) from None
 
