@@ -15,8 +15,8 @@ ROW_HEIGHT = 1.5  # inches
 Column = list[tuple[str, Shape]]
 
 
-def describe(shape: Shape) -> str:
-    return ", ".join(f"{name} = {value:g}" for name, value in zip(SYMBOLS, shape, strict=True))
+def describe(shape: Shape, equals: str = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}") -> str:
+    return ", ".join(f"{a}{equals}{b:g}" for a, b in zip(SYMBOLS, shape, strict=True))
 
 
 def shapes_in(table: pd.DataFrame) -> list[Shape]:
@@ -43,7 +43,7 @@ def arrange(shapes: list[Shape]) -> tuple[Shape, list[Column]]:
         if len(arm) > 1
     ]
     placed = {shape for column in columns for _, shape in column}
-    others = [(describe(x).replace(" = ", "="), x) for x in shapes if x not in placed]
+    others = [(describe(x, "="), x) for x in shapes if x not in placed]
     height = max([*map(len, columns), -(-len(others) // len(SYMBOLS))])
     return centre, columns + [others[k : k + height] for k in range(0, len(others), height)]
 
