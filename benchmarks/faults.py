@@ -1,0 +1,156 @@
+"""Realistic mistakes in `verify/`, each as a replacement in one source file."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fault:
+    name: str
+    file: str
+    right: str
+    wrong: str
+    suspect: str  # the claim to try first
+    quick: bool = False
+
+    def plant(self, source: str) -> str:
+        if source.count(self.right) != 1:
+            raise ValueError(f"{self.name}: {self.file} must hold {self.right!r} exactly once")
+        return source.replace(self.right, self.wrong)
+
+
+NULL, FIT = "methods/resampling/null.py", "methods/fit.py"
+
+FAULTS = [
+    Fault(
+        "resampling variance 30% too large",
+        NULL,
+        "statistics += self.shift[..., None]",
+        "statistics = 1.3**0.5 * statistics + self.shift[..., None]",
+        "theorem-1",
+    ),
+    Fault(
+        "fitted Gaussian variance 30% too large",
+        FIT,
+        "return np.vecdot(r_x, r_x)[..., None]",
+        "return 1.3 * np.vecdot(r_x, r_x)[..., None]",
+        "theorem-2",
+        quick=True,
+    ),
+    Fault(
+        "Bernoulli variance μ for μ(1 - μ)",
+        FIT,
+        'means * (1 - means) if family == "binomial" else means',
+        "means",
+        "proposition-1",
+        quick=True,
+    ),
+    Fault(
+        "squared residuals replaced by the pooled variance",
+        FIT,
+        "return np.square(_residual(x, mean))",
+        "return np.square(_residual(x, mean)).mean(axis=-1, keepdims=True)",
+        "proposition-1",
+    ),
+    Fault(
+        "resamples left uncentred",
+        NULL,
+        "size, rng) - self.mean[..., None, :]",
+        "size, rng)",
+        "theorem-1",
+    ),
+    Fault(
+        "Bernoulli and Poisson resamples left uncentred",
+        "methods/resampling/count_sums.py",
+        "first_at_zero -= mu * w",
+        "first_at_zero -= 0.0",
+        "theorem-1",
+    ),
+    Fault(
+        "the wrong tail of the normal",
+        "methods/outcome.py",
+        "ndtr(-oriented(",
+        "ndtr(oriented(",
+        "theorem-3",
+        quick=True,
+    ),
+    Fault(
+        "the wrong tail of the resamples",
+        NULL,
+        "alternative) >= threshold[..., None]",
+        "alternative) <= threshold[..., None]",
+        "dcrt-validity",
+    ),
+    Fault(
+        "a two-sided p-value not doubled",
+        "methods/outcome.py",
+        'tails = 2 if alternative == "two-sided" else 1',
+        "tails = 1",
+        "corollary-1",
+    ),
+    Fault(
+        "a GCM variance that assumes homoskedasticity",
+        "methods/gcm.py",
+        "normal_test(total, gcm_variance(products), alternative)",
+        "normal_test(total, fit.r_x.var(axis=-1) * fit.r_y.var(axis=-1), alternative)",
+        "theorem-2",
+    ),
+    Fault(
+        "a p-value without its added one",
+        NULL,
+        "(1 + count) / (1 + n_resamples)",
+        "count / n_resamples",
+        "dcrt-validity",
+        quick=True,
+    ),
+    Fault("ties not counted", NULL, "TIE = 1e-9", "TIE = -1e-9", "dcrt-validity"),
+    Fault(
+        "normalised resamples divided by the fitted deviation",
+        NULL,
+        "empirical_variance(total, squares, n))",
+        "weighted_variance(self.weights, self.variance)[..., None])",
+        "theorem-4",
+    ),
+    Fault(
+        "the saddlepoint's correction with the wrong sign",
+        "methods/resampling/saddlepoint.py",
+        "correction = 1 / u - 1 / r",
+        "correction = 1 / r - 1 / u",
+        "dcrt-validity",
+    ),
+    Fault(
+        "a GLM fit shrunk by 10%",
+        "estimators/glm.py",
+        "return coef, eta, outcome",
+        "return 0.9 * coef, 0.9 * eta, outcome",
+        "corollary-3",
+    ),
+    Fault(
+        "a lasso fit shrunk by 10%",
+        "estimators/lasso.py",
+        "coef = rescaled.slope_unit * walk.coef[1",
+        "coef = 0.9 * rescaled.slope_unit * walk.coef[1",
+        "corollary-3",
+    ),
+    Fault(
+        "a kernel ridge penalty that does not shrink with n",
+        "estimators/kernel_ridge.py",
+        "np.nan if penalty is None else penalty",
+        "0.0115 if penalty is None else penalty",
+        "corollary-4",
+    ),
+    Fault(
+        "inner draws pooled across F_n",
+        "montecarlo/conditional.py",
+        "sample = self._read(drawn, (size, inner))",
+        "sample = self._read(drawn, (size, inner)).T.reshape(size, inner)",
+        "theorem-5",
+        quick=True,
+    ),
+    Fault(
+        "the dCRT statistic divided by n",
+        "methods/dcrt.py",
+        "np.vecdot(fit.r_x, fit.r_y) / np.sqrt(fit.shape[-1])",
+        "np.vecdot(fit.r_x, fit.r_y) / fit.shape[-1]",
+        "section-3",
+    ),
+]

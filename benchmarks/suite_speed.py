@@ -1,0 +1,56 @@
+"""Time and memory of the seven headline results and of the whole suite.
+
+Machines differ, so each time is also given in units of a plain NumPy job from the same run.
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import numpy as np
+from runs import only, run_theorems
+
+HEADLINE = [f"theorem-{number}" for number in (1, 2, 3, 5, 6, 7, 8)]
+
+
+def plain_numpy_seconds() -> float:
+    """CPU time for 16,000 GCM statistics at n = 1600, with a straight line fitted to each side."""
+    rng, started = np.random.default_rng(0), time.process_time()
+    for _ in range(160):
+        z, e, f = rng.standard_normal((3, 100, 1600))
+        z -= z.mean(axis=1, keepdims=True)
+        products = np.ones_like(z)
+        for response in (z + e, z + f):
+            slope = (z * response).sum(axis=1, keepdims=True) / (z * z).sum(axis=1, keepdims=True)
+            products *= response - response.mean(axis=1, keepdims=True) - slope * z
+        _ = 40 * products.mean(axis=1) / products.std(axis=1)
+    return time.process_time() - started
+
+
+def main() -> int:
+    jobs = {
+        "headline": only(*HEADLINE),
+        "standard": [],
+        "thorough": ["--verify-profile=thorough"],
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--job", action="append", choices=jobs, help="default: the first two")
+    parser.add_argument("--out", type=Path, help="keep the last job's report here")
+    args = parser.parse_args()
+
+    unit, status = plain_numpy_seconds(), 0
+    print(f"plain NumPy job: {unit:.1f} s")
+    print("job       checks  failed  wall s  CPU s  CPU/unit  peak MB")
+    for name in args.job or ["headline", "standard"]:
+        run = run_theorems("-n", "2", *jobs[name], out=args.out)
+        print(
+            f"{name:9} {len(run.checks):6} {len(run.failed):7} {run.seconds:7.0f} "
+            f"{run.cpu_seconds:6.0f} {run.cpu_seconds / unit:9.1f} {run.peak_megabytes:8.0f}",
+            flush=True,
+        )
+        status = status or run.status
+    return status
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
