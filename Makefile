@@ -4,7 +4,11 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: verify thorough test lint faults
+# Each built-in estimator on each law that suits it, as ESTIMATOR.LAW.
+GATES ?= glm.linear glm.logistic kernel-ridge.smooth lasso.sparse post-lasso.sparse
+RUN_GATE = $(BIN)/verify run --estimator $${gate%.*} --law $${gate\#*.} --out reports/gate/$$gate
+
+.PHONY: verify thorough test lint faults gate baseline
 
 verify: $(READY)
 	$(BIN)/pytest theorems/ -q $(ARGS)
@@ -22,6 +26,14 @@ lint: $(READY)
 
 faults: $(READY)
 	$(BIN)/python benchmarks/planted_faults.py $(ARGS)
+
+gate: $(READY)
+	for gate in $(GATES); do $(RUN_GATE) --baseline reports/baseline/$$gate.json || exit; done
+
+baseline: $(READY)
+	for gate in $(GATES); do \
+		$(RUN_GATE) && cp reports/gate/$$gate/evidence.json reports/baseline/$$gate.json || exit; \
+	done
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,111 @@
+"""The gate from the command line."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from verify import cli
+from verify.evidence import store
+from verify.gate import replay
+
+HERE = Path(__file__).parent
+ROOT = HERE.parents[1]
+BASELINES = sorted((ROOT / "reports" / "baseline").glob("*.json"))
+BASELINE = str(ROOT / "reports" / "baseline" / "glm.linear.json")
+
+
+@pytest.fixture
+def run(pytester):
+    """Runs pytest on the checks, in a folder that holds the user's module."""
+    shutil.copy(HERE / "users.py", pytester.path / "mine.py")
+    folder = ROOT / "theorems" / "estimator"
+    return lambda *words: pytester.runpytest_subprocess(folder, "-q", "-n0", *words, timeout=600)
+
+
+def test_a_worse_estimator_fails_the_gate_though_its_check_passes(run, pytester, capsys):
+    shutil.copy(BASELINE, pytester.mkdir("reports") / "evidence.json")
+    options = ["--verify-estimator=mine:HalfTheRows", "--verify-baseline=reports"]
+    result = run(*options, "-k", "estimation_error")
+    assert result.ret == 1
+    result.stdout.fnmatch_lines(
+        ["worse *E_x at n = 1600: *288 pairs", "Regression found, against reports: 9 worse*"]
+    )
+    result.assert_outcomes(passed=1, deselected=4)
+    assert "Regression found" in Path("reports/index.html").read_text(encoding="utf-8")
+    assert Path("reports/previous-evidence.json").read_bytes() == Path(BASELINE).read_bytes()
+
+    assert cli.main(["compare", BASELINE, "reports"]) == 1
+    assert cli.main(["compare", "reports", BASELINE, "--out", "back"]) == 0
+    assert "9 better" in capsys.readouterr().out
+    assert "No regression" in Path("back/index.html").read_text(encoding="utf-8")
+
+
+def test_a_spent_budget_passes_nothing(run):
+    own = ["--verify-estimator=mine:LeastSquares", "--verify-law=mine:heavy_tails"]
+    result = run(*own, "--verify-budget=1e-9")
+    evidence = json.loads(Path("reports/evidence.json").read_bytes())
+    assert result.ret == 1
+    assert [(c["verdict"], c["passed"]) for c in evidence["checks"]] == [
+        ("inconclusive", False)
+    ] * 5
+    assert (evidence["law"], evidence["partial"]) == ("mine:heavy_tails", [])
+    assert evidence["checks"][0]["law"].startswith("One covariate, and Student's noise.")
+
+
+def test_the_checks_need_an_estimator(run):
+    result = run()
+    assert result.ret == 2
+    result.stdout.fnmatch_lines(["verify: these checks need an estimator*"])
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--estimator", "nowhere:fit"], "No module named 'nowhere'"),
+        (["--law", "sparse"], "add --estimator NAME"),
+        (["--estimator", "glm", "--budget", "0"], "positive number of seconds"),
+        (["--budget", "nan"], "positive number of seconds"),
+        (["--baseline", "absent.json"], "cannot read"),
+        (["--baseline", ""], "must be an evidence file"),
+        (["--baseline", BASELINE], "cannot be paired"),
+        (["--estimator", "glm", "--law", "sparse", "--baseline", BASELINE], "cannot be paired"),
+    ],
+)
+def test_bad_options_are_refused_before_anything_is_written(words, message, pytester, capsys):
+    assert cli.main(["run", *words]) == 2
+    [line] = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert not (pytester.path / "reports").exists()
+
+
+def test_every_format_of_saved_fit_replays(capsys):
+    for version in range(1, replay.FORMAT + 1):
+        assert cli.main(["replay", str(HERE / "samples" / f"format-{version}.npz")]) == 0
+    assert "succeeded" in capsys.readouterr().out
+
+
+def test_a_file_that_is_no_saved_fit_is_refused(tmp_path, capsys):
+    (tmp_path / "text.npz").write_text("no")
+    np.savez(tmp_path / "other.npz", z=[1])
+    np.save(tmp_path / "array.npy", [1])
+    np.savez(tmp_path / "newer.npz", format=99, estimator="glm")
+    for name in ("text.npz", "other.npz", "array.npy", "newer.npz", "absent.npz"):
+        assert cli.main(["replay", str(tmp_path / name)]) == 2
+        assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+def test_the_committed_baselines_are_whole_passing_runs():
+    runs = {path.stem: store.load(path) for path in BASELINES}
+    assert {run.estimator for run in runs.values()} == {
+        "glm",
+        "lasso",
+        "post-lasso",
+        "kernel-ridge",
+    }
+    for name, run in runs.items():
+        assert name == f"{run.estimator}.{run.law}"
+        assert (run.partial, run.comparison) == ([], None)
+        assert all(check.passed for check in run.checks)

@@ -1,0 +1,83 @@
+"""The suite as a whole: every result is checked, can fail, and keeps to the limits on bands."""
+
+import ast
+import json
+from collections import Counter
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+from benchmarks.faults import FAULTS
+from verify import paper
+from verify.running import catalogue
+
+ROOT = Path(__file__).parents[1]
+HEADLINE = {f"theorem-{number}" for number in (1, 2, 3, 5, 6, 7, 8)}
+ERRATA = {
+    "theorem-7", "corollary-6", "corollary-1", "corollary-7", "theorem-4", "lemma-15",
+    "theorem-10", "lemma-9", "lemma-11",
+}  # fmt: skip
+
+# Runs every check with the sampling replaced by a made-up estimate, so that only the ladders and
+# bands are real. The engine refuses one that breaks a limit, which makes the verdict `error`.
+WITHOUT_SAMPLING = """
+import numpy as np
+
+from verify.checks import recorder
+from verify.montecarlo.quantities import Estimate
+
+def no_sampling(trial, tallies, *args, **options):
+    for tally in tallies:
+        tally.estimate, tally.verdict = Estimate(0.5, 0.0, 1.0), "inconclusive"
+        tally.blocks, tally.replicates = [np.zeros(1)], 1
+
+recorder.sample = no_sampling
+"""
+
+
+@pytest.fixture(scope="module")
+def claims():
+    return {claim.id: claim for claim, _ in catalogue.marked_checks() if claim.id in paper.TOPIC_OF}
+
+
+def test_the_catalogue_holds_every_numbered_result(claims):
+    counts = {"theorem": 10, "corollary": 7, "proposition": 1, "lemma": 15}
+    numbered = {f"{kind}-{k}" for kind, count in counts.items() for k in range(1, count + 1)}
+    assert set(claims) == numbered | {"section-3", "dcrt-validity"}
+    assert {name for name, claim in claims.items() if claim.erratum} >= ERRATA
+
+
+def test_the_results_that_a_proof_uses_exist_and_form_no_cycle(claims):
+    order = TopologicalSorter({name: claim.uses for name, claim in claims.items()}).static_order()
+    assert set(order) == set(claims)
+
+
+@pytest.mark.parametrize("profile", ["standard", "thorough"])
+def test_every_claim_has_a_banded_instance_and_a_control(profile, claims, pytester):
+    pytester.makepyfile(without_sampling=WITHOUT_SAMPLING)
+    pytester.runpytest_subprocess(
+        ROOT / "theorems", "-n0", "-pwithout_sampling", "--tb=no", f"--verify-profile={profile}"
+    )
+    evidence = json.loads((pytester.path / "reports" / "evidence.json").read_bytes())
+    checks = evidence["checks"]
+    assert evidence["partial"] == []
+    assert [(check["id"], check["error"]) for check in checks if check["error"]] == []
+
+    roles = Counter((check["claim"], check["role"]) for check in checks)
+    banded = Counter(
+        check["claim"]
+        for check in checks
+        if check["role"] == "instance" and any(m["band"] for m in check["measurements"])
+    )
+    for name, claim in claims.items():
+        assert banded[name] >= (2 if name in HEADLINE else 1), name
+        assert roles[name, "control"] + roles[name, "erratum"], name
+        assert bool(claim.erratum) == bool(roles[name, "erratum"]), name
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
+def test_every_planted_fault_still_fits_the_source(fault):
+    source = (ROOT / "verify" / fault.file).read_text(encoding="utf-8")
+    assert ast.dump(ast.parse(fault.plant(source))) != ast.dump(ast.parse(source))
+    assert fault.suspect in paper.TOPIC_OF

@@ -1,0 +1,53 @@
+"""The `verify` command's own work: arguments, exit statuses and reports from saved evidence."""
+
+from pathlib import Path
+
+import pytest
+
+from verify import paper
+from verify.cli import main
+
+SAMPLE = str(Path(__file__).parent / "evidence" / "samples" / "format-1.json")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "required"),
+        (["run", "--profile", "quick"], "unknown profile 'quick'"),
+        (["run", "--seed", "seven"], "the seed must be"),
+        (["run", "--seed", "-3"], "the seed must be"),
+        (["run", "--claim", "theorem8"], "did you mean theorem-8?"),
+        (["run", "--out", "file/below"], "cannot write to"),
+        (["run", "-n", "many"], "-n takes a number"),
+        (["report", "absent.json"], "cannot read absent.json"),
+        (["report", "file"], "file is damaged"),
+        (["report", "newer.json"], "newer than"),
+        (["report", SAMPLE, "--format", "word"], "invalid choice"),
+        (["report", SAMPLE, "--out", "file"], "it is a file"),
+        (["report", SAMPLE, "--out", "x", "--claim", "theorem-99"], "unknown claim 'theorem-99'"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_two(arguments, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("file").write_text("not JSON")
+    Path("newer.json").write_text('{"format": 1000}')
+    assert main(arguments) == 2
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert len(printed.err.splitlines()) == 1
+    assert message in printed.err
+    assert not list(tmp_path.rglob("index.html"))
+
+
+def test_a_report_can_be_limited_to_chosen_claims(tmp_path):
+    assert main(["report", SAMPLE, "--out", str(tmp_path), "--claim", "lemma-11"]) == 0
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert "lemma-11/" in page
+    assert "theorem-5/" not in page
+
+
+def test_list_prints_every_claim_once(capsys):
+    assert main(["list"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert [line.split()[0] for line in lines if line.startswith(" ")] == list(paper.TOPIC_OF)
