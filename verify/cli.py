@@ -84,7 +84,8 @@ def _run(args: argparse.Namespace) -> int:
     status = pytest.main(words)
     if status == pytest.ExitCode.NO_TESTS_COLLECTED:
         raise UsageError(f"no check matches -k {args.k!r}; `verify list` prints the claims")
-    return {pytest.ExitCode.USAGE_ERROR: 2, pytest.ExitCode.INTERNAL_ERROR: 1}.get(status, status)
+    ours: dict[int, int] = {pytest.ExitCode.USAGE_ERROR: 2, pytest.ExitCode.INTERNAL_ERROR: 1}
+    return ours.get(status, status)
 
 
 def _list(args: argparse.Namespace) -> int:

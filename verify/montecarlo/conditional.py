@@ -65,7 +65,7 @@ class InnerSampled(ConditionalValue):
         raise NotImplementedError
 
     def inner_cap(self, low: float, high: float) -> int:
-        """Inner draws enough for an inner interval and its noise to fit in a quarter of the band."""
+        """Enough inner draws to fit an inner interval and its noise in a quarter of the band."""
         return math.ceil((1.6 * self.inner_spread(high) / ((high - low) / 4)) ** 2)
 
     def estimate(self, values: Floats, miss: float) -> Estimate:

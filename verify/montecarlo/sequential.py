@@ -122,7 +122,8 @@ def sample(
         if not waiting:
             return
         inner = max(2, *(tally.inner_wanted(total) for tally in waiting)) if two_level else None
-        start, broken = len(degenerate) * size, []
+        start = len(degenerate) * size
+        broken: list[Any] = []
         while len(degenerate) * size < total:
             number = len(degenerate)
             try:
