@@ -56,7 +56,7 @@ FAULTS = [
         NULL,
         "size, rng) - self.mean[..., None, :]",
         "size, rng)",
-        "theorem-1",
+        "corollary-5",
     ),
     Fault(
         "Bernoulli and Poisson resamples left uncentred",
@@ -85,7 +85,7 @@ FAULTS = [
         "methods/outcome.py",
         'tails = 2 if alternative == "two-sided" else 1',
         "tails = 1",
-        "corollary-1",
+        "theorem-2",
     ),
     Fault(
         "a GCM variance that assumes homoskedasticity",
@@ -108,7 +108,7 @@ FAULTS = [
         NULL,
         "empirical_variance(total, squares, n))",
         "weighted_variance(self.weights, self.variance)[..., None])",
-        "theorem-4",
+        "dcrt-validity",
     ),
     Fault(
         "the saddlepoint's correction with the wrong sign",
