@@ -104,7 +104,6 @@ class Worker:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, Any, Any]:
-        __tracebackhide__ = True
         try:
             result = yield
         except OutOfTimeError as error:
