@@ -1,8 +1,9 @@
-"""The wheel, installed outside the checkout and used from another folder."""
+"""The package, installed outside the checkout and used from another folder."""
 
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -14,18 +15,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    """Runs a command of a new environment that has the wheel and borrows its dependencies."""
-    home = tmp_path_factory.mktemp("installed")
-    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", home / "dist", ROOT]
-    subprocess.run(build, check=True, capture_output=True)  # an sdist, then a wheel from it
+def install(package, home):
+    """Makes an environment that has the package and borrows its dependencies, and runs commands."""
     venv.create(home / "env")
     paths = sysconfig.get_paths("venv", {"base": home / "env", "platbase": home / "env"})
-    python = Path(paths["scripts"], "python")
-    wheel = next((home / "dist").glob("*.whl"))
-    install = [sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", wheel]
-    subprocess.run(install, check=True, capture_output=True)
     # A folder named in a .pth file has its own .pth files ignored, so the checkout stays hidden.
     Path(paths["purelib"], "dependencies.pth").write_text(sysconfig.get_path("purelib"))
 
@@ -34,8 +27,29 @@ def run(tmp_path_factory):
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
+    offline = ["--no-deps", "--no-build-isolation", "--ignore-installed"]
+    done = run(home, "python", "-m", "pip", "install", *offline, package)
+    assert done.returncode == 0, done.stderr
     assert str(home) in run(home, "python", "-c", "import verify; print(verify.__file__)").stdout
     return run
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    home = tmp_path_factory.mktemp("installed")
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", home / "dist", ROOT]
+    subprocess.run(build, check=True, capture_output=True)  # an sdist, then a wheel from it
+    return install(next((home / "dist").glob("*.whl")), home)
+
+
+@pytest.mark.skipif(
+    not (shutil.which("git") and (ROOT / ".git").exists()), reason="needs git and a clone"
+)
+def test_an_install_from_a_git_url_writes_the_report(tmp_path):
+    run = install(f"git+{ROOT.as_uri()}", tmp_path)
+    done = run(tmp_path, "verify", "run", "--claim", "lemma-2", "-n", "0")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "Lemma 2" in (tmp_path / "reports" / "index.html").read_text(encoding="utf-8")
 
 
 def test_verify_run_writes_the_report_whatever_the_folders_own_settings(run, tmp_path):

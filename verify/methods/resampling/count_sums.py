@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from verify.arrays import Floats
-from verify.methods.resampling.compiler import helper, kernel
+from verify.methods.resampling.compiler import entry, inner
 
 BALL_VALUES = 2**16
 # Measured break-even points: a byte for each resample, and numpy's own Poisson sampler.
@@ -20,7 +20,7 @@ BYTES_ABOVE = 0.15
 DIRECT_ABOVE = 40.0
 
 
-@kernel
+@entry
 def count_sums(
     weights: Floats, mean: Floats, binary: bool, size: int, rng: np.random.Generator, squares: bool
 ) -> Floats:
@@ -58,7 +58,7 @@ def count_sums(
     return sums
 
 
-@helper
+@inner
 def _add_bernoulli(
     first: Floats,
     second: Floats,
@@ -91,7 +91,7 @@ def _add_bernoulli(
     counts[:] = 0
 
 
-@helper
+@inner
 def _add_poisson(
     first: Floats,
     second: Floats,
@@ -114,7 +114,7 @@ def _add_poisson(
     counts[:] = 0
 
 
-@helper
+@inner
 def _throw(rate: float, width: Any, rng: Any) -> Any:
     """The cell of each ball, when a cell receives Poisson(rate) of them."""
     count = rng.poisson(rate * BALL_VALUES / width)
@@ -125,6 +125,6 @@ def _throw(rate: float, width: Any, rng: Any) -> Any:
     return balls
 
 
-@helper
+@inner
 def _random_words(count: int, rng: Any) -> Any:
     return rng.integers(np.uint64(0), np.uint64(2**64 - 1), count, np.uint64, True)

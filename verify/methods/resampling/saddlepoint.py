@@ -10,14 +10,14 @@ import math
 import numpy as np
 
 from verify.arrays import Floats
-from verify.methods.resampling.compiler import helper, kernel
+from verify.methods.resampling.compiler import entry, inner
 from verify.methods.resampling.smoothness import is_smooth
 
 # Up to this |s·w|, eight terms of the series leave a relative error near 1e-5 in the tail.
 SERIES_REACH = 0.75
 
 
-@kernel
+@entry
 def saddlepoint_tails(
     totals: Floats, signs: Floats, weights: Floats, mean: Floats, binary: bool
 ) -> Floats:
@@ -47,7 +47,7 @@ def saddlepoint_tails(
     return tails
 
 
-@helper
+@inner
 def _lugannani_rice(sign: float, s: float, rate: float, curvature: float, kappa: Floats) -> float:
     u = sign * s * math.sqrt(curvature)
     if abs(u) < 1e-4:  # At the mean the correction is 0/0; this is its limit.
@@ -60,7 +60,7 @@ def _lugannani_rice(sign: float, s: float, rate: float, curvature: float, kappa:
     return tail if -1e-300 <= tail <= 1 else np.nan
 
 
-@helper
+@inner
 def _cumulants(w: Floats, mu: Floats, binary: bool) -> tuple[Floats, float]:
     """The cumulants of S up to the eighth, by order, and an upper bound on |w|."""
     k2 = k3 = k4 = k5 = k6 = k7 = k8 = 0.0
@@ -84,7 +84,7 @@ def _cumulants(w: Floats, mu: Floats, binary: bool) -> tuple[Floats, float]:
     return np.array([0.0, 0.0, k2, k3, k4, k5, k6, k7, k8]), np.int64(top).view(np.float64)
 
 
-@helper
+@inner
 def _solve_series(t: float, kappa: Floats) -> tuple[float, float, float]:
     """The saddlepoint s with K(s) and K''(s), from the series; NaN if Newton's method fails."""
     s = t / kappa[2]
@@ -103,7 +103,7 @@ def _solve_series(t: float, kappa: Floats) -> tuple[float, float, float]:
     return np.nan, np.nan, np.nan
 
 
-@helper
+@inner
 def _solve(
     t: float, s: float, w: Floats, mu: Floats, binary: bool, largest: float, tilted: Floats
 ) -> tuple[float, float, float]:
@@ -123,7 +123,7 @@ def _solve(
     return np.nan, np.nan, np.nan
 
 
-@helper
+@inner
 def _generating_function(
     s: float, w: Floats, mu: Floats, binary: bool, tilted: Floats
 ) -> tuple[float, float, float]:
@@ -147,7 +147,7 @@ def _generating_function(
     return value + math.log(product), slope, curvature
 
 
-@helper
+@inner
 def _beyond_support(total: float, sign: float, w: Floats, mu: Floats, binary: bool) -> bool:
     """Whether sign·S always falls short of the total."""
     most = 0.0

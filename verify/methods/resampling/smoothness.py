@@ -11,12 +11,12 @@ import math
 import numpy as np
 
 from verify.arrays import Floats
-from verify.methods.resampling.compiler import helper
+from verify.methods.resampling.compiler import inner
 
 RIPPLE = 0.03
 
 
-@helper
+@inner
 def is_smooth(w: Floats, variances: Floats, largest: float, curvature: float, s: float) -> bool:
     """Whether the ripple at the saddlepoint s stays below RIPPLE at every frequency."""
     sd = math.sqrt(curvature)
@@ -33,7 +33,7 @@ def is_smooth(w: Floats, variances: Floats, largest: float, curvature: float, s:
     return math.isfinite(harmless)
 
 
-@helper
+@inner
 def _damping(theta: float, w: Floats, variances: Floats) -> float:
     """D(θ) to within 1%, by a polynomial for the sine, which vectorises."""
     total, turns = 0.0, theta / (2 * math.pi)
