@@ -7,20 +7,21 @@ from verify.running.catalogue import marked_checks
 
 OPENING = f"""# Errata
 
-Some statements in {paper.CITATION}, are false as printed. Each needs only a small repair, and none
-overturns the paper's main results. For each one the suite checks the corrected statement as an
-instance, and exhibits the counterexample as a check that must refute the printed conclusion.
+Some statements in {paper.CITATION}, do not hold as printed. The repairs are small, and the paper's
+main results survive them. Every entry below has two checks: one supports the repaired statement,
+and one runs the counterexample, which must refute the printed conclusion.
 
 `python docs/write_errata.py > docs/errata.md` writes this page from the claims in `theorems/`."""
 
-CLOSING = r"""## Two statements that need a reading
+CLOSING = r"""## Two passages to read with care
 
-**Theorem 3** asks that the conditions on the fits and the moments hold for all laws of the null
-class. They must hold along every sequence of such laws, as Corollary 3 words it. A control of
-Theorem 3 shows a class in which each law qualifies, yet the GCM test's size tends to 1.
+**Theorem 3** puts its conditions on the fits and the moments on all laws of the null class. Taking
+the laws one at a time is not enough: the conditions are needed for sequences drawn from the class,
+which is how Corollary 3 states them. A control of Theorem 3 shows a class in which each law
+qualifies, yet the GCM test's size tends to 1.
 
-**The simulation study's second conclusion on power** gives the lasso less power than the
-post-lasso. The authors' own results and the rest of their text say the opposite, so the two names
+**The simulation study's second conclusion on power** ranks the post-lasso above the lasso.
+The paper's figures and its discussion rank them the other way, so the two names
 appear to have been exchanged. [The study's report](study.md) counts the cells."""
 
 

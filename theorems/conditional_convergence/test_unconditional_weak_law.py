@@ -1,4 +1,4 @@
-"""Corollary 6: the weak law of large numbers for a triangular array."""
+"""Corollary 6: Theorem 7 with nothing to condition on."""
 
 from verify.checks import Erratum, Probability, Quantile, control, erratum, instance
 from verify.laws.terms import DyadicPareto, Exponential
@@ -41,7 +41,7 @@ def condition(order, scale=lambda n: 1):
 
 
 @instance(WEAK_LAW)
-def test_terms_without_a_variance(evidence):
+def test_heavy_tails(evidence):
     r"""Terms on the powers of two with tail index 1.5, half of them doubled; $\delta = 0.4$."""
     law = WeightedArray(DyadicPareto(1.5), trivial=True)
     band = weak_law.von_bahr_esseen(law, 1.4)
@@ -72,7 +72,7 @@ def test_variances_that_grow(evidence):
 
 
 @control(WEAK_LAW, breaks="the moment condition")
-def test_one_term_carries_the_sum(evidence):
+def test_rare_spikes(evidence):
     r"""Terms $n \cdot \mathrm{Bernoulli}(1/n)$. The condition's left side is 1 at every $n$."""
     quantity = tail(0.5, outside=chebyshev(0.5), within=weak_law.SPIKY_TAIL)
     evidence.check(weak_law.spiky_average, quantity, n=LADDER, block=512)

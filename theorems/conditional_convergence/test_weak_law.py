@@ -1,4 +1,4 @@
-"""Theorem 7: the weak law of large numbers, given F_n."""
+"""Theorem 7: given F_n, an average of independent terms settles on its mean."""
 
 import numpy as np
 
@@ -43,7 +43,7 @@ def condition(name, of):
 
 
 @instance(WEAK_LAW)
-def test_terms_without_a_variance(evidence):
+def test_heavy_tails(evidence):
     r"""Terms on the powers of two with tail index 1.5, with scales, and so means, drawn by
     $\mathcal F_n$. Their moments of order 1.4 are bounded: the sufficient condition holds with
     $\delta = 0.4$."""
@@ -96,7 +96,7 @@ def test_one_term_far_larger_than_the_rest(evidence):
 
 
 @control(WEAK_LAW, breaks="the moment condition")
-def test_one_term_carries_the_sum(evidence):
+def test_rare_spikes(evidence):
     r"""Terms $n \cdot \mathrm{Bernoulli}(1/n)$. The condition's left side is 1 at every $n$."""
     evidence.check(
         lambda rng, n, *shape: weak_law.spiky_average(rng, n, shape),

@@ -41,7 +41,7 @@ NORMALISED = result(
     + NO_ACCUMULATION
     + "Then the chance that the normalised dCRT and the GCM test disagree tends to 0.",
     erratum=Erratum(
-        summary="The last conclusion needs the GCM statistic not to accumulate at $z$.",
+        summary="The two tests may disagree if the GCM statistic piles up at $z$.",
         printed="The agreement of the two tests is stated under NDG1, NDG2 and Lyap-1 alone.",
         correction="Add the condition of Lemma 3 for the GCM statistic. The first two conclusions "
         "hold as printed.",

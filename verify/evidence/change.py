@@ -14,7 +14,7 @@ MARGINS = {"size": 0.005, "disagreement": 0.005}
 OTHER_MARGIN = 0.01
 RELATIVE_MARGIN = 0.05  # for a quantile, which has its own units
 RULE = (
-    "Worse means further from the target, significantly and by more than a margin: "
+    "A measurement is worse if it moved away from its target significantly, and by over "
     f"{MARGINS['size']:g} for a size or a disagreement, {RELATIVE_MARGIN:.0%} for a quantile, and "
     f"{OTHER_MARGIN:g} otherwise. Controls are compared by verdict alone."
 )

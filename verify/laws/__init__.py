@@ -1,1 +1,1 @@
-"""Data-generating laws. Each knows its true means, variances and limits."""
+"""Distributions to simulate from, with the closed forms that checks compare against."""

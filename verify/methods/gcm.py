@@ -54,7 +54,7 @@ def gcm(
         How E[x|z] and E[y|z] are found: "intercept", "glm", "lasso", "post-lasso",
         "kernel-ridge", a regressor or classifier, which is cloned, or the known means.
     x_family, y_family : {"auto", "gaussian", "binomial", "poisson"}
-        "auto" is binomial for a variable with two distinct values, and otherwise Gaussian.
+        "auto" picks "binomial" if the variable takes just two values, else "gaussian".
     alternative : {"two-sided", "greater", "less"}
         The sign of the conditional covariance to look for.
     unlabeled : (array_like, array_like), optional

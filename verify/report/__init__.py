@@ -1,1 +1,1 @@
-"""HTML, LaTeX and figures, drawn from saved evidence alone."""
+"""Presenting an evidence file as a web page or a LaTeX appendix. Nothing here simulates."""

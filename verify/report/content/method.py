@@ -8,8 +8,8 @@ TERMS = {
     "band, at every $n$.",
     "control": "A law that breaks one hypothesis, or an altered construction. It passes when the "
     "claim's band is refuted at the largest $n$, which shows that the check can fail.",
-    "erratum": "A law that meets the hypotheses as printed. It passes when the printed conclusion "
-    "is refuted.",
+    "erratum": "A counterexample to the statement as it was published. It passes when that "
+    "statement's band is refuted.",
     "survey": "Behaviour at finite $n$, with intervals but no band and no verdict.",
 }
 
@@ -25,19 +25,19 @@ SAMPLE_SIZE = (
 def method(overview: Overview) -> str:
     miss = brief(overview.evidence.miss_probability)
     return (
-        "A simulation cannot prove a limit, but it can decide a statement about finite $n$ with a "
-        "known error rate. A measurement is one quantity at one $n$, with an interval that misses "
-        f"the true value with probability at most {miss}, counted over every look at the data. "
-        "Its band is where the claim puts the true value at that $n$. The band rests on an exact "
-        "value, on a proved bound, or on the limit with an allowance that shrinks at a stated "
-        "rate.\n\n"
+        "The results are mostly limits, which no simulation reaches, so each is turned into "
+        "statements about particular $n$. Such a statement says that some quantity lies in a band. "
+        "The band rests on an exact value, on a proved bound, or on the limit with an allowance "
+        "that shrinks at a stated rate. Simulation gives the quantity a confidence interval, and "
+        f"the two together are a measurement. An interval's error rate is at most {miss}, however "
+        "many looks were taken.\n\n"
         "A measurement is supported when its interval lies inside the band, and refuted when the "
         "two do not meet. Sampling stops at the first look that decides, so an interval is no "
         "narrower than it needs to be. If none decides, the verdict is inconclusive and the check "
         "fails. No replicate is dropped. A conditional statement is measured on two levels, by a "
         "quantile over draws of what is conditioned on. By the union bound, the "
-        f"chance that any interval here misses is at most {overview.error_bound}. This is "
-        "evidence on particular laws, not proof."
+        f"chance that any interval here misses is at most {overview.error_bound}. The "
+        "findings are evidence about the laws tried, not proof."
     )
 
 
