@@ -12,7 +12,7 @@ from runs import run_theorems
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=101, help="the first seed")
-    parser.add_argument("--count", type=int, default=20)
+    parser.add_argument("--count", type=int, default=21)
     parser.add_argument("--out", type=Path, help="keep each seed's report in a folder below this")
     args = parser.parse_args()
 

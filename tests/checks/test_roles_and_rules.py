@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from verify.checks import (
     Claim,
+    ConditionalProbability,
     ConditionalValue,
     Probability,
     approaching,
@@ -137,3 +138,21 @@ def test_a_false_statement_names_its_counterexample():
 def test_empty_exact_checks_are_refused(role, holds, cases, message):
     with pytest.raises((ValueError, TypeError), match=message):
         exact(role, holds, cases)
+
+
+@pytest.mark.parametrize(("bound", "chance"), [(at_most, 0.05), (at_least, 0.95)])
+def test_a_bound_that_is_attained_can_be_confirmed(bound, chance):
+    """The value lies far outside the middle half of the band, which runs to 0 or to 1."""
+    band = bound(chance, resolution=0.005, because="A coin.")
+    assert run("instance", lambda n: chance, within=band)[0] == ("supported", True)
+
+
+def test_a_conditional_bound_that_is_attained_can_be_confirmed():
+    recorder = Recorder("coin/test", CLAIM, "instance", Settings())
+    band = at_most(0.5, resolution=0.02, because="A coin.")
+    found = recorder.check(
+        lambda rng, n, size, inner: rng.random((size, inner)) < 0.5,
+        ConditionalProbability("heads", within=band),
+        n=LADDER,
+    )
+    assert {m.verdict for m in found["heads"]} == {"supported"}

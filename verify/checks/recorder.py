@@ -175,7 +175,8 @@ class Recorder:
         )
 
         def decide(band: Band, expected: Verdict, known_value: bool = False) -> _Job:
-            return _Job(Tally(quantity, _ends(quantity, band, n)), band, expected, known_value)
+            tally = Tally(quantity, _ends(quantity, band, n), mirrored=_mirrored(quantity, band, n))
+            return _Job(tally, band, expected, known_value)
 
         if not (within or outside):
             return [_Job(Tally(quantity, None, quantity.replicates), None, None)]
@@ -196,6 +197,12 @@ def _ends(quantity: Quantity, band: Band, n: int) -> tuple[float, float]:
     if low >= high:
         raise ValueError(f"{quantity.name!r}: the band at n = {n} has no width in {quantity.range}")
     return low, high
+
+
+def _mirrored(quantity: Quantity, band: Band, n: int) -> tuple[float, float] | None:
+    target, tolerance, (least, most) = band.target(n), band.tolerance(n), quantity.range
+    low, high = max(target - tolerance, least), min(target + tolerance, most)
+    return (low, high) if band.side != "both" and low < high else None
 
 
 def _add_panel(panels: list[Panel], quantity: ConditionalDistance, n: int, drawn: Any) -> None:

@@ -38,11 +38,16 @@ def judge(estimate: Estimate, low: float, high: float) -> Verdict:
 
 @dataclass
 class Tally:
-    """One measurement in the making: a quantity, and the band to decide or a count to draw."""
+    """One measurement in the making: a quantity, and the band to decide or a count to draw.
+
+    `mirrored` is a one-sided band made symmetric about its target. The cap must serve its middle
+    half too, because the target can lie outside the middle half of the band itself.
+    """
 
     quantity: Quantity
     band: tuple[float, float] | None
     replicates: int = 0  # to draw, when there is no band; afterwards, the number used
+    mirrored: tuple[float, float] | None = None
     estimate: Estimate | None = None
     verdict: Verdict | None = None
     inner: int | None = None
@@ -57,6 +62,11 @@ class Tally:
                 self.cap = self.quantity.cap(*self.band)
             except ValueError as error:
                 raise ValueError(f"{self.quantity.name!r}: {error}") from None
+        if self.mirrored:
+            try:
+                self.cap = max(self.cap, self.quantity.cap(*self.mirrored))
+            except ValueError:  # too fine for a value on the bound, but others can be decided
+                self.cap = LOOKS[-1]
 
     @property
     def values(self) -> Any:
@@ -94,7 +104,9 @@ class Tally:
             return 0
         if self.band is None:
             return 4 * _FEWEST_INNER
-        wanted = self.quantity.inner_cap(*self.band) * min(1.0, (total / LOOKS[0]) ** 2 / 4)
+        inner_cap = self.quantity.inner_cap
+        growing = inner_cap(*self.band) * (total / LOOKS[0]) ** 2 / 4
+        wanted = min(growing, max(inner_cap(*ends) for ends in (self.band, self.mirrored) if ends))
         return int(np.clip(wanted, _FEWEST_INNER, _MOST_INNER))
 
 
