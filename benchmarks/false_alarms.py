@@ -1,6 +1,6 @@
 """Run the whole suite on many seeds, and count the checks that fail.
 
-Seeds 101 to 199 are kept for this: no check is developed or piloted on them.
+Seeds 101 to 199 are kept for this: no band is chosen or piloted on them.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """How often stopping early picks the penalty that the whole path picks, on the study's laws.
 
-    python benchmarks/lasso_patience.py [--replicates 4] [--patience 15]
+    python benchmarks/lasso_patience.py [--replicates 4] [--patience 15] [--match n100-]
 
 Each replicate fits one response for each null level of each setting.
 """
@@ -28,9 +28,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--replicates", type=int, default=4)
     parser.add_argument("--patience", type=int, default=15)
+    parser.add_argument("--match", default="", help="only settings whose name holds this text")
     options = parser.parse_args()
     rng, totals = np.random.default_rng(0), defaultdict(list)
-    for setting in paper_grid():
+    for setting in (s for s in paper_grid() if options.match in s.key):
         same = [
             agreed
             for _ in range(options.replicates)
