@@ -6,7 +6,8 @@ import subprocess
 import pytest
 
 
-@pytest.fixture(scope="package")
+# Playwright keeps an event loop running, which must end before other modules start their own.
+@pytest.fixture(scope="module")
 def browser():
     program = shutil.which("chromium")
     if program is None:
@@ -16,7 +17,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=program)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def pdflatex():
     """Compile a file in its own folder, and return the log."""
     if shutil.which("pdflatex") is None:
