@@ -83,6 +83,9 @@ def test_dies(evidence):
 )
 def test_an_interrupted_run_reports_what_it_has_and_says_so(project, workers, stop):
     project.write(f"""
+# As in a terminal: a shell's background job starts with SIGINT ignored, and passes that on.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 @instance(DIE)
 def test_slow(evidence):
     time.sleep({workers} * 3)
