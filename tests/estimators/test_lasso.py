@@ -74,6 +74,19 @@ def test_agrees_with_plain_cross_validation(family, n, p, cv):
         assert_allclose(model.predict(z), plain.MEAN[family](eta), rtol=1e-4, atol=1e-4)
 
 
+@families
+@pytest.mark.parametrize("p", [8, 50])
+@pytest.mark.parametrize("seed", range(8))
+def test_agrees_with_plain_cross_validation_on_a_weak_signal(family, p, seed):
+    """The first penalties compete here, and a fold can select columns even at the very first."""
+    rng, cv = np.random.default_rng(seed), KFold(3)
+    z = rng.normal(size=(36, p))
+    y = plain.respond(rng, 0.3 * z[:, 0], family)
+    grid, means, _ = plain.cross_validation(z, y, family, list(cv.split(z)))
+    accepted = grid[means <= means.min() * (1 + 1e-5)]
+    assert np.isclose(Lasso(family, cv).fit(z, y).alpha_, accepted).any()
+
+
 @seeded
 @given(
     family=st.sampled_from(plain.FAMILY_NAMES),

@@ -17,6 +17,8 @@ _ROUGH_TOLERANCE = 5e-2
 _PATH_TOLERANCE = 2e-4
 _FINAL_TOLERANCE = 1e-7
 
+_NO_PENALTY = 1e-13  # A first penalty below this is round-off: no column varies with the response.
+
 
 @entry
 def cross_validate(
@@ -51,7 +53,8 @@ def cross_validate(
         rough = patience < STEPS and step - best > 2
         ahead = ratio if step > 1 else 0.0
         while True:
-            if step:
+            # The first penalty selects nothing from the whole sample, but may from a fold.
+            if largest >= _NO_PENALTY:
                 tolerance = penalty * (_ROUGH_TOLERANCE if rough else _PATH_TOLERANCE)
                 status = max(status, solve(problem, state, y, family, 0, penalty, tolerance, ahead))
                 if status == OUT_OF_ROOM:
@@ -64,7 +67,7 @@ def cross_validate(
         if losses[step, whole] < losses[best, whole] * (1 - 1e-12):
             best = step
         explained[step] = _gain(problem, state, family, null_loss) / (null_loss - least_loss)
-        if largest < 1e-13 or step - best >= patience or _path_ends(family, explained, step):
+        if largest < _NO_PENALTY or step - best >= patience or _path_ends(family, explained, step):
             break
     if one_se:
         best = _first_within_one_error(problem, losses, best)
