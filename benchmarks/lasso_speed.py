@@ -7,15 +7,11 @@ strongest confounding, where the walk down the penalties is longest. Needs Rscri
 """
 
 import argparse
-import shutil
-import subprocess
-import sys
-import tempfile
 import time
 import warnings
-from pathlib import Path
 
 import numpy as np
+from glmnet import cv_glmnet
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LassoCV
 from sklearn.model_selection import PredefinedSplit
@@ -43,31 +39,20 @@ def seconds(model, z, y, repeats=1):
     return (time.process_time() - start) / repeats
 
 
-def glmnet(z, y, family):
-    """cv.glmnet's CPU time and penalty."""
-    with tempfile.TemporaryDirectory() as folder:
-        data = Path(folder) / "data"
-        np.vstack([y, z.T]).tofile(data)
-        script = Path(__file__).with_name("lasso_glmnet.R")
-        command = ["Rscript", script, data, str(len(y)), family]
-        printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    return map(float, printed.split())
-
-
 def compare(setting, seed):
     sample, n = Sample(setting, np.random.default_rng(seed)), setting.n
     nu = max(cell.nu for cell in setting.cells)
     z, y, family = sample.z[:n], sample.values(X(nu))[:n], sample.family
     folds = PredefinedSplit(np.arange(n) % 10)
     ours = Lasso(family, folds).fit(z, y)  # also loads the compiled code
-    r_seconds, r_penalty = glmnet(z, y, family)
+    (r,) = cv_glmnet([(z, y)], family)
     peer = LassoCV(cv=folds, eps=1e-2 if n < setting.p else 1e-4)
     return (
         seconds(ours, z, y, repeats=5),
         seconds(Lasso(family, folds, patience=None), z, y),
-        r_seconds,
+        r.cpu_seconds,
         seconds(peer, scale(z), y) if family == "gaussian" else np.nan,
-        np.isclose(ours.alpha_, r_penalty, rtol=1e-4),
+        np.isclose(ours.alpha_, r.penalty, rtol=1e-4),
     )
 
 
@@ -75,8 +60,6 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data-sets", type=int, default=3)
     count = parser.parse_args().data_sets
-    if not shutil.which("Rscript"):
-        sys.exit("Rscript was not found; on Debian, install r-cran-glmnet")
     warnings.simplefilter("ignore", ConvergenceWarning)
     settings = {(x.family, x.n, x.p): x for x in paper_grid() if (x.s, x.rho) == (5, 0.4)}
     print("family       n × p    ours ms  whole path  cv.glmnet  LassoCV  faster  (whole)  target")

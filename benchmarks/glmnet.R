@@ -1,0 +1,22 @@
+# Called by glmnet.py with a file of doubles (for each data set y, then each column), n, p, the
+# family and whether folds share their penalties. Prints a line for each data set: cv.glmnet's CPU
+# seconds, its penalty and its coefficients.
+suppressMessages(library(glmnet))
+args <- commandArgs(trailingOnly = TRUE)
+n <- as.integer(args[2])
+p <- as.integer(args[3])
+folds <- (seq_len(n) - 1) %% 10 + 1
+input <- file(args[1], "rb")
+
+for (i in seq_len(file.size(args[1]) / (8 * n * (p + 1)))) {
+  data <- matrix(readBin(input, "double", n * (p + 1)), nrow = n)
+  y <- data[, 1]
+  z <- data[, -1]
+  # A small fit first, so that loading R's code is not timed.
+  if (i == 1) invisible(cv.glmnet(z[, 1:5], y, family = args[4], foldid = folds))
+  penalties <- if (as.logical(args[5])) glmnet(z, y, family = args[4])$lambda
+  time <- system.time(fit <- cv.glmnet(z, y, family = args[4], foldid = folds, lambda = penalties))
+  seconds <- time[["user.self"]] + time[["sys.self"]]
+  cat(sprintf("%.15g", c(seconds, fit$lambda.min, coef(fit, s = "lambda.min")[, 1])), "\n")
+}
+close(input)
