@@ -22,11 +22,11 @@ class PeerFit(NamedTuple):
 
 
 def cv_glmnet(
-    data_sets: Sequence[tuple[Floats, Floats]], family: str, *, shared_penalties: bool = False
+    data_sets: Sequence[tuple[Floats, Floats]], family: str, *, strict: bool = False
 ) -> list[PeerFit]:
     """Fit each (z, y), all of one shape, in one R process.
 
-    By default glmnet gives each fold its own penalties, and interpolates between them.
+    `strict` solves every fold at the whole sample's penalties, and to a tight threshold.
     """
     if not shutil.which("Rscript"):
         raise SystemExit("Rscript was not found; on Debian, install r-cran-glmnet")
@@ -36,6 +36,6 @@ def cv_glmnet(
         with path.open("wb") as file:
             for z, y in data_sets:
                 np.vstack([y, z.T]).tofile(file)
-        command = ["Rscript", SCRIPT, path, *map(str, (n, p, family, shared_penalties))]
+        command = ["Rscript", SCRIPT, path, *map(str, (n, p, family, strict))]
         printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
     return [PeerFit(*row[:3], row[3:]) for row in np.loadtxt(printed.splitlines(), ndmin=2)]

@@ -1,6 +1,6 @@
 """Figure 5's errors for X on Z, by our lasso and by R's cv.glmnet on the same samples.
 
-    python benchmarks/lasso_errors.py [--nu 0.24] [--samples 2000] [--shared-penalties]
+    python benchmarks/lasso_errors.py [--nu 0.24] [--samples 1000] [--strict]
 
 The paired differences show what the solver and its early stop change, apart from chance. The
 setting is the study's Gaussian one at n = 100. Needs Rscript and glmnet.
@@ -39,10 +39,10 @@ def measure(z: Floats, x: Floats, lasso: Floats, nu: float) -> list[float]:
     return found
 
 
-def compare(nu: float, seeds: range, shared_penalties: bool) -> list[list[list[float]]]:
+def compare(nu: float, seeds: range, strict: bool) -> list[list[list[float]]]:
     """For each sample, the measures of cv.glmnet, of our whole path and of our early stop."""
     data_sets, rows = [draw(nu, seed) for seed in seeds], []
-    peers = cv_glmnet(data_sets, "gaussian", shared_penalties=shared_penalties)
+    peers = cv_glmnet(data_sets, "gaussian", strict=strict)
     for (z, x), peer in zip(data_sets, peers, strict=True):
         design = LassoDesign(z, folds=np.arange(SETTING.n) % 10)
         fits = peer, design.fit(x, "gaussian", patience=None), design.fit(x, "gaussian")
@@ -53,15 +53,14 @@ def compare(nu: float, seeds: range, shared_penalties: bool) -> list[list[list[f
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--nu", type=float, default=0.24)
-    parser.add_argument("--samples", type=int, default=2000)
+    parser.add_argument("--samples", type=int, default=1000)
     parser.add_argument(
-        "--shared-penalties", action="store_true", help="make R's folds use one grid, as ours do"
+        "--strict", action="store_true", help="R's folds share a grid and converge tightly"
     )
     args = parser.parse_args()
     seeds = range(args.samples)
     batches = [
-        compare(args.nu, seeds[start : start + BATCH], args.shared_penalties)
-        for start in seeds[::BATCH]
+        compare(args.nu, seeds[start : start + BATCH], args.strict) for start in seeds[::BATCH]
     ]
     peer, whole, early = np.concatenate(batches).swapaxes(0, 1)
     columns = {"cv.glmnet": peer, "whole path less that": whole - peer}
