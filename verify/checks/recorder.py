@@ -190,19 +190,24 @@ class Recorder:
         return jobs
 
 
-def _ends(quantity: Quantity, band: Band, n: int) -> tuple[float, float]:
-    """The part of the band that the quantity can reach."""
-    (low, high), (least, most) = band.ends(n), quantity.range
+def _reachable(quantity: Quantity, low: float, high: float) -> tuple[float, float] | None:
+    """The part of a band that the quantity can reach, if that has any width."""
+    least, most = quantity.range
     low, high = max(low, least), min(high, most)
-    if low >= high:
-        raise ValueError(f"{quantity.name!r}: the band at n = {n} has no width in {quantity.range}")
-    return low, high
+    return (low, high) if low < high else None
+
+
+def _ends(quantity: Quantity, band: Band, n: int) -> tuple[float, float]:
+    if ends := _reachable(quantity, *band.ends(n)):
+        return ends
+    raise ValueError(f"{quantity.name!r}: the band at n = {n} has no width in {quantity.range}")
 
 
 def _mirrored(quantity: Quantity, band: Band, n: int) -> tuple[float, float] | None:
-    target, tolerance, (least, most) = band.target(n), band.tolerance(n), quantity.range
-    low, high = max(target - tolerance, least), min(target + tolerance, most)
-    return (low, high) if band.side != "both" and low < high else None
+    if band.side == "both":
+        return None
+    target, tolerance = band.target(n), band.tolerance(n)
+    return _reachable(quantity, target - tolerance, target + tolerance)
 
 
 def _add_panel(panels: list[Panel], quantity: ConditionalDistance, n: int, drawn: Any) -> None:
