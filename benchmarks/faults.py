@@ -140,7 +140,7 @@ FAULTS = [
     ),
     Fault(
         "inner draws pooled across F_n",
-        "montecarlo/conditional.py",
+        "engine/montecarlo/conditional.py",
         "sample = self._read(drawn, (size, inner))",
         "sample = self._read(drawn, (size, inner)).T.reshape(size, inner)",
         "theorem-5",

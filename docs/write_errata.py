@@ -2,12 +2,12 @@
 
 import textwrap
 
-from verify import paper
-from verify.running.catalogue import marked_checks
+from theorems.paper import PAPER
+from verify.engine.plugin.catalogue import marked_checks
 
 OPENING = f"""# Errata
 
-Some statements in {paper.CITATION}, do not hold as printed. The repairs are small, and the paper's
+Some statements in {PAPER.citation}, do not hold as printed. The repairs are small, and the paper's
 main results survive them. Every entry below has two checks: one supports the repaired statement,
 and one runs the counterexample, which must refute the printed conclusion.
 
@@ -28,7 +28,7 @@ appear to have been exchanged. [The study's report](study.md) counts the cells."
 def page() -> str:
     claims = {claim.id: claim for claim, _ in marked_checks()}
     parts = [OPENING]
-    for name in paper.TOPIC_OF:
+    for name in PAPER.claim_ids:
         if erratum := claims[name].erratum:
             parts += [
                 f"## {name.replace('-', ' ').capitalize()}: {claims[name].title}",

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from benchmarks.faults import FAULTS
-from verify import paper
-from verify.running import catalogue
+from theorems.paper import PAPER
+from verify.engine.plugin import catalogue
 
 ROOT = Path(__file__).parents[1]
 HEADLINE = {f"theorem-{number}" for number in (1, 2, 3, 5, 6, 7, 8)}
@@ -24,8 +24,8 @@ ERRATA = {
 WITHOUT_SAMPLING = """
 import numpy as np
 
-from verify.checks import recorder
-from verify.montecarlo.quantities import Estimate
+from verify.engine.checking import recorder
+from verify.engine.montecarlo.quantities import Estimate
 
 def no_sampling(trial, tallies, *args, **options):
     for tally in tallies:
@@ -38,7 +38,9 @@ recorder.sample = no_sampling
 
 @pytest.fixture(scope="module")
 def claims():
-    return {claim.id: claim for claim, _ in catalogue.marked_checks() if claim.id in paper.TOPIC_OF}
+    return {
+        claim.id: claim for claim, _ in catalogue.marked_checks() if claim.id in PAPER.claim_ids
+    }
 
 
 def test_the_catalogue_holds_every_numbered_result(claims):
@@ -80,4 +82,4 @@ def test_every_claim_has_a_banded_instance_and_a_control(profile, claims, pytest
 def test_every_planted_fault_still_fits_the_source(fault):
     source = (ROOT / "verify" / fault.file).read_text(encoding="utf-8")
     assert ast.dump(ast.parse(fault.plant(source))) != ast.dump(ast.parse(source))
-    assert fault.suspect in paper.TOPIC_OF
+    assert fault.suspect in PAPER.claim_ids

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from verify import paper
+from theorems.paper import PAPER
 from verify.cli import main
 
 SAMPLE = str(Path(__file__).parent / "evidence" / "samples" / "format-1.json")
@@ -50,4 +50,4 @@ def test_a_report_can_be_limited_to_chosen_claims(tmp_path):
 def test_list_prints_every_claim_once(capsys):
     assert main(["list"]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert [line.split()[0] for line in lines if line.startswith(" ")] == list(paper.TOPIC_OF)
+    assert [line.split()[0] for line in lines if line.startswith(" ")] == list(PAPER.claim_ids)

@@ -1,21 +1,23 @@
 """What every check of the paper shares."""
 
+from statistics import NormalDist
 from typing import Any
 
 from scipy.stats import norm
 
-from verify import paper
 from verify.checks import Claim, bounded_by
 
-LEVEL = paper.LEVEL
-Z = paper.CRITICAL_VALUE
+from .paper import MAIN_RESULTS, PAPER
+
+LEVEL = 0.05  # the checks test one-sided, as the theorems do
+Z = NormalDist().inv_cdf(1 - LEVEL)
 NORMAL = norm()
 BERRY_ESSEEN = 0.56  # Shevtsova's constant for independent terms with unlike laws
 
 
 def result(claim_id: str, **description: Any) -> Claim:
     """A result of the paper, by its id."""
-    return Claim(id=claim_id, topic=paper.TOPIC_OF[claim_id], source=paper.CITATION, **description)
+    return Claim(id=claim_id, paper=PAPER, main=claim_id in MAIN_RESULTS, **description)
 
 
 def rejects(outcome: Any) -> Any:

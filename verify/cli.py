@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from verify import paper
+from verify.engine.plugin import catalogue, options
 from verify.errors import UsageError
 from verify.files import prepare_folder
-from verify.running import catalogue, options
 from verify.study.commands import add_commands as add_study_commands
 
 
@@ -69,7 +68,9 @@ def _run(args: argparse.Namespace) -> int:
     if not (args.n in ("auto", "logical") or (args.n.isascii() and args.n.isdigit())):
         raise UsageError(f"-n takes a number of workers or auto, got {args.n!r}")
     if args.verify_estimator is None:
-        options.require_known_claims(options.claim_ids(args.verify_claim), list(paper.TOPIC_OF))
+        options.require_known_claims(
+            options.claim_ids(args.verify_claim), catalogue.paper().claim_ids
+        )
     folder, settings = catalogue.theorems_folder(), Path(options.__file__).with_name("pytest.ini")
     checks = folder if args.verify_estimator is None else folder / "estimator"
     words = [str(checks), f"--config-file={settings}", f"--rootdir={folder.parent}"]
@@ -90,7 +91,7 @@ def _run(args: argparse.Namespace) -> int:
 
 def _list(args: argparse.Namespace) -> int:
     claims = {claim.id: claim for claim, _ in catalogue.marked_checks()}
-    for topic, names in paper.TOPICS.items():
+    for topic, names in catalogue.paper().topics.items():
         print(topic)
         for claim in (claims[name] for name in names):
             print(f"  {claim.id:<14} {claim.title}{' [erratum]' if claim.erratum else ''}")
@@ -98,14 +99,14 @@ def _list(args: argparse.Namespace) -> int:
 
 
 def _compare(args: argparse.Namespace) -> int:
-    from verify.evidence import comparison_text, store
-    from verify.evidence.compare import compare
+    from verify.engine.evidence import comparison_text, store
+    from verify.engine.evidence.compare import compare
 
     old, new = store.load(args.old), store.load(args.new)
     comparison = compare(old, new, str(args.old))
     lines = comparison_text.lines(comparison, every=True)
     if args.out:
-        from verify.report.html import write_html
+        from verify.engine.report.html import write_html
 
         try:
             page = write_html(new.model_copy(update={"comparison": comparison}), args.out)
@@ -123,8 +124,8 @@ def _replay(args: argparse.Namespace) -> int:
 
 
 def _report(args: argparse.Namespace) -> int:
-    from verify.evidence import store
-    from verify.evidence.standing import limited_to
+    from verify.engine.evidence import store
+    from verify.engine.evidence.claim_verdict import limited_to
 
     evidence = store.load(args.evidence)
     if wanted := options.claim_ids(args.claim):
@@ -133,9 +134,9 @@ def _report(args: argparse.Namespace) -> int:
     folder = args.out or (args.evidence if args.evidence.is_dir() else args.evidence.parent)
     prepare_folder(folder)
     if args.format == "html":
-        from verify.report.html import write_html as write
+        from verify.engine.report.html import write_html as write
     else:
-        from verify.report.latex import write_latex as write
+        from verify.engine.report.latex import write_latex as write
     try:
         print(write(evidence, folder))
     except OSError as error:

@@ -1,12 +1,12 @@
 """Running the checks of an estimator without starting pytest."""
 
 from theorems.estimator import test_error as error_checks
-from verify.checks.recorder import Recorder
-from verify.checks.roles import conclude
-from verify.evidence.record import Check, Evidence
+from verify.engine.checking.recorder import Recorder
+from verify.engine.checking.roles import conclude
+from verify.engine.evidence.record import Check, Evidence
+from verify.engine.settings import Settings
 from verify.gate.experiment import Experiment
 from verify.gate.subject import load_subject
-from verify.settings import Settings
 
 USERS = "tests.gate.users:"
 

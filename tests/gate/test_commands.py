@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from verify import cli
-from verify.evidence import store
+from verify.engine.evidence import store
 from verify.gate import replay
 
 HERE = Path(__file__).parent

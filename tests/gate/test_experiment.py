@@ -10,10 +10,10 @@ from tests.gate import helpers
 from tests.gate.helpers import experiment_with
 from verify import cli
 from verify.checks import Probability
-from verify.evidence.compare import compare
+from verify.engine.evidence.compare import compare
+from verify.engine.montecarlo.sequential import OutOfTimeError
+from verify.engine.montecarlo.streams import Streams
 from verify.gate.experiment import EstimatorError
-from verify.montecarlo.sequential import OutOfTimeError
-from verify.montecarlo.streams import Streams
 
 error_evidence = cache(helpers.error_evidence)
 REJECTS = Probability("rejects", lambda run: run.gcm.pvalue <= 0.05, replicates=288)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from verify.laws.confounded import (
+from theorems.laws.confounded import (
     GeneralisedLinear,
     Heteroskedastic,
     Response,

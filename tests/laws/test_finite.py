@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from verify.laws.finite import FiniteSpace, Product, exact_power
+from theorems.laws.finite import FiniteSpace, Product, exact_power
 
 SPACE = FiniteSpace(weights=(1, 2, 3), cells=("a", "b", "a"))
 COIN = FiniteSpace(weights=(1, 1), cells=(0, 1))

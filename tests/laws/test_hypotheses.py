@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from verify.laws import hypotheses
-from verify.laws.confounded import Draw
+from theorems.laws import hypotheses
+from verify.laws import Draw
 from verify.methods.fit import Fit
 
 X, Y = np.zeros((1, 4)), np.array([[1.0, 1.0, 1.0, 4.0]])

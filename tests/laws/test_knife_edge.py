@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from verify.laws.knife_edge import (
+from theorems.laws.knife_edge import (
     chance_of_constant_response,
     nearly_constant_response,
     steering_mean,

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from scipy.special import expit
 
-from verify.laws.partially_linear import (
+from theorems.laws.partially_linear import (
     GAUSSIAN,
     LOGISTIC,
     POISSON,

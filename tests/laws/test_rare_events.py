@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from verify.laws.rare_events import SIGNED_COUNT_LIMIT, RareEvents
+from theorems.laws.rare_events import SIGNED_COUNT_LIMIT, RareEvents
 
 
 def test_the_signed_count_is_near_its_limit():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from verify.laws.resamplers import ShiftedExponential, StudentisedNormal
+from theorems.laws.resamplers import ShiftedExponential, StudentisedNormal
 
 LAWS = [(ShiftedExponential(), False), (StudentisedNormal(), False), (StudentisedNormal(), True)]
 MEAN, VARIANCE = np.arange(5.0), np.full(5, 4.0)

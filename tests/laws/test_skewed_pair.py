@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from verify.laws.skewed_pair import ERROR_FOURTH_MOMENT, SkewedPair, fourth_moment_of_x
+from theorems.laws.skewed_pair import ERROR_FOURTH_MOMENT, SkewedPair, fourth_moment_of_x
 
 
 def assert_mean_zero(values):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from verify.laws.sobolev import SmoothMeans
+from theorems.laws.sobolev import SmoothMeans
 
 
 @pytest.mark.parametrize("law", [SmoothMeans(), SmoothMeans(h_beta=2, h_g=1, offset=3)])

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from verify.laws.tied_counts import TiedCounts
+from theorems.laws.tied_counts import TiedCounts
 
 SCORES = {"greater": lambda t: t, "less": lambda t: -t, "two-sided": abs}
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from verify.laws.terms import Bernoulli, DyadicPareto, Exponential
-from verify.laws.triangular import (
+from theorems.laws.terms import Bernoulli, DyadicPareto, Exponential
+from theorems.laws.triangular import (
     WeightedArray,
     normal_scale_distance,
     scaled_minimum,

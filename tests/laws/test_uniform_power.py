@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import beta
 
-from verify.laws.uniform_power import draw_exponents, draw_given, moment, tail, upper_quartile
+from theorems.laws.uniform_power import draw_exponents, draw_given, moment, tail, upper_quartile
 
 EXPONENTS = np.array([1.0, 1.7, 3.0])
 

@@ -12,9 +12,9 @@ from verify.checks import (
     exactly,
     instance,
 )
-from verify.laws.terms import Bernoulli, DyadicPareto, Exponential
-from verify.laws.triangular import WeightedArray, normal_scale_distance
 
+from ..laws.terms import Bernoulli, DyadicPareto, Exponential
+from ..laws.triangular import WeightedArray, normal_scale_distance
 from ..notation import NORMAL, berry_esseen, result
 
 CENTRAL_LIMIT = result(

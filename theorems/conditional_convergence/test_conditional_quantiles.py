@@ -12,8 +12,8 @@ from verify.checks import (
     exactly,
     instance,
 )
-from verify.laws.triangular import scaled_minimum, signs
 
+from ..laws.triangular import scaled_minimum, signs
 from ..notation import result
 
 QUANTILES = result(

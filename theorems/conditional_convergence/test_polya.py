@@ -11,9 +11,9 @@ from verify.checks import (
     exactly,
     instance,
 )
-from verify.laws.terms import Bernoulli
-from verify.laws.triangular import WeightedArray, scaled_minimum, scaled_minimum_distance, signs
 
+from ..laws.terms import Bernoulli
+from ..laws.triangular import WeightedArray, scaled_minimum, scaled_minimum_distance, signs
 from ..notation import NORMAL, berry_esseen, result
 
 POLYA = result(

@@ -3,8 +3,8 @@
 import numpy as np
 
 from verify.checks import Distance, Quantile, approaching, control, exactly, instance
-from verify.laws.terms import Exponential
 
+from ..laws.terms import Exponential
 from ..notation import NORMAL, result
 
 QUANTILES = result(

@@ -6,14 +6,14 @@ import numpy as np
 from scipy.stats import expon
 
 from verify.checks import ConditionalDistance, Quantile, bounded_by, control, exactly, instance
-from verify.laws.terms import Exponential
-from verify.laws.triangular import (
+
+from ..laws.terms import Exponential
+from ..laws.triangular import (
     WeightedArray,
     normal_scale_distance,
     scaled_minimum,
     scaled_minimum_distance,
 )
-
 from ..notation import BERRY_ESSEEN, NORMAL, result
 
 SLUTSKY = result(

@@ -12,9 +12,9 @@ from verify.checks import (
     erratum,
     instance,
 )
-from verify.laws.terms import DyadicPareto
-from verify.laws.triangular import signs
 
+from ..laws.terms import DyadicPareto
+from ..laws.triangular import signs
 from ..notation import result
 from .weak_law import CAUCHY_TAIL, LADDER
 

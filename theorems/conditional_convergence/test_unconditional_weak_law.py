@@ -1,9 +1,9 @@
 """Corollary 6: Theorem 7 with nothing to condition on."""
 
 from verify.checks import Erratum, Probability, Quantile, control, erratum, instance
-from verify.laws.terms import DyadicPareto, Exponential
-from verify.laws.triangular import WeightedArray
 
+from ..laws.terms import DyadicPareto, Exponential
+from ..laws.triangular import WeightedArray
 from ..notation import result
 from . import weak_law
 from .weak_law import LADDER, chebyshev

@@ -3,8 +3,8 @@
 import numpy as np
 
 from verify.checks import Probability, bounded_by, control, exactly, instance
-from verify.laws.triangular import signs
 
+from ..laws.triangular import signs
 from ..notation import result
 
 VANISHING_MEAN = result(

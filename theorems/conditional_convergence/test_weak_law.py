@@ -3,9 +3,9 @@
 import numpy as np
 
 from verify.checks import ConditionalProbability, Erratum, Quantile, control, erratum, instance
-from verify.laws.terms import DyadicPareto, Exponential
-from verify.laws.triangular import WeightedArray
 
+from ..laws.terms import DyadicPareto, Exponential
+from ..laws.triangular import WeightedArray
 from ..notation import result
 from . import weak_law
 from .weak_law import LADDER, chebyshev

@@ -1,8 +1,8 @@
 """Quantities and bands that several results of this folder share."""
 
 from verify.checks import Probability, Quantile, approaching
-from verify.laws import hypotheses
 
+from ..laws import hypotheses
 from ..notation import LEVEL, rejects
 
 SMALL = (25, 100, 400)  # for rates of rejection, which need thousands of replicates

@@ -4,11 +4,11 @@ import math
 from functools import partial
 
 from verify.checks import Quantile, approaching, control, instance
-from verify.laws.confounded import Heteroskedastic
-from verify.laws.hypotheses import error_x
 from verify.methods.gcm import gcm_variance
 from verify.methods.mx2 import dcrt_variance
 
+from ..laws.confounded import Heteroskedastic
+from ..laws.hypotheses import error_x
 from ..notation import LEVEL, NORMAL, Z, result
 from .laws import BINARY, GAUSSIAN, GROWING, HETEROSKEDASTIC, POISSON
 from .measures import HYPOTHESES, LARGE, SMALL, VARIANCE_GAP, disagreement, gap, two_deviations

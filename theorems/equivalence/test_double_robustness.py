@@ -8,8 +8,9 @@ from scipy import stats
 
 from verify.checks import approaching, control, exactly, instance
 from verify.estimators.core import LassoDesign
-from verify.laws.confounded import GeneralisedLinear, Heteroskedastic, Response
+from verify.laws import GeneralisedLinear, LinearVariable
 
+from ..laws.confounded import Heteroskedastic
 from ..notation import LEVEL, NORMAL, Z
 from .claims import DOUBLE_ROBUSTNESS
 from .laws import BINARY, GROWING, NOISE, POISSON
@@ -60,7 +61,7 @@ def test_confounding_that_grows(evidence):
     Least squares fits the means, and the variance is pooled."""
 
     def law(rng, n, size):
-        response = Response("gaussian", (n**0.25,))
+        response = LinearVariable("gaussian", (n**0.25,))
         return GeneralisedLinear(response, response)(rng, n, size)
 
     band = exactly(

@@ -4,9 +4,9 @@ from dataclasses import replace
 from functools import partial
 
 from verify.checks import Probability, Quantile, approaching, control, instance
-from verify.laws.confounded import with_noise_scaled
 from verify.methods.mx2 import dcrt_variance
 
+from ..laws.confounded import with_noise_scaled
 from ..notation import result
 from .laws import GAUSSIAN, HETEROSKEDASTIC
 from .measures import HYPOTHESES, SMALL, WEIGHTED_ERROR, gap

@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from verify.checks import survey
-from verify.laws.confounded import GeneralisedLinear, Response
+from verify.laws import GeneralisedLinear, LinearVariable
 from verify.study.design.grid import sign_vector
 from verify.study.design.paper import SIGNS, TOP_RATE
 from verify.study.design.strengths import marginal_rate, signal_spread, strength_at
@@ -32,7 +32,7 @@ def test_five_gaussian_covariates(evidence):
 
     $X$ and $Y$ are $N(Z_1 + \dots + Z_5, 1)$ for independent standard normal $Z_j$, and are fitted
     by least squares."""
-    response = Response("gaussian", (1,) * 5)
+    response = LinearVariable("gaussian", (1,) * 5)
     survey_law(evidence, GeneralisedLinear(response, response, columns=5))
 
 
@@ -49,7 +49,7 @@ def test_skewed_counts(evidence):
     r"""Poisson X and Y, one covariate
 
     Both have log mean $Z/2$ for a standard normal $Z$, fitted by Poisson regression."""
-    response = Response("poisson", (0.5,))
+    response = LinearVariable("poisson", (0.5,))
     survey_law(evidence, GeneralisedLinear(response, response), (25, 100, 400))
 
 
@@ -70,7 +70,9 @@ def test_sparse_data(evidence):
     $Z - 3$, as in a study in the published version of the paper. About 3% of the $X$ and 7% of the
     $Y$ are not 0, so the GCM statistic is skewed and its two tails err differently. Each variable
     is fitted by its generalised linear model. The normalised dCRT draws 99 resamples."""
-    law = GeneralisedLinear(Response("binomial", (1,), -4), Response("poisson", (1,), -3))
+    law = GeneralisedLinear(
+        LinearVariable("binomial", (1,), -4), LinearVariable("poisson", (1,), -3)
+    )
     tests = {}
     for tail, alternative in (("upper", "greater"), ("lower", "less")):
         tests[f"GCM test, {tail} tail"] = gcm(alternative)
@@ -92,7 +94,7 @@ def test_the_lasso_on_the_law_of_the_paper(evidence):
 
     def law(rng, n, size):
         ignoring_z = partial(marginal_rate, "gaussian", n, signal_spread(signs, correlation))
-        response = Response(
+        response = LinearVariable(
             "gaussian", tuple(strength_at(TOP_RATE, ignoring_z) * sign_vector(signs))
         )
         return GeneralisedLinear(response, response, 400, correlation)(rng, n, size)

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from itertools import product
 
-from verify.checks import Probability, survey
-from verify.evidence.record import Cells, Panel, Picture, Series
+from verify.checks import Cells, Panel, Picture, Probability, Series, survey
 
 from ..notation import rejects
 from .claims import DOUBLE_ROBUSTNESS

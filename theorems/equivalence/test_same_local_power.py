@@ -4,8 +4,8 @@ import math
 from functools import partial
 
 from verify.checks import Mean, Probability, approaching, control, instance
-from verify.laws.confounded import with_effect, with_noise_scaled
 
+from ..laws.confounded import with_effect, with_noise_scaled
 from ..notation import LEVEL, NORMAL, Z, rejects, result
 from .laws import GAUSSIAN, NOISE
 from .measures import HYPOTHESES, disagreement

@@ -3,9 +3,8 @@
 import math
 from dataclasses import replace
 
-from verify.checks import approaching, control, exactly, instance
-from verify.checks.pictures import curve_picture
-from verify.laws.confounded import GeneralisedLinear, Response
+from verify.checks import approaching, control, curve_picture, exactly, instance
+from verify.laws import GeneralisedLinear, LinearVariable
 
 from ..notation import LEVEL, NORMAL, Z, result
 from .measures import ERROR_PRODUCT, SMALL, size
@@ -24,7 +23,7 @@ INFLATION = result(
     so the statistic's variance is $1/(1 + \|\beta\|^2)$ and not 1.""",
 )
 
-RESPONSE = Response("gaussian", (1,))
+RESPONSE = LinearVariable("gaussian", (1,))
 LAW = GeneralisedLinear(RESPONSE, RESPONSE)
 SHRINKAGES = (0, 1, 2, 3)
 

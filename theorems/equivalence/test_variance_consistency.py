@@ -4,8 +4,8 @@ import math
 from functools import partial
 
 from verify.checks import Quantile, approaching, control, instance
-from verify.laws.hypotheses import variance_gap
 
+from ..laws.hypotheses import variance_gap
 from ..notation import NORMAL, Z, result
 from .laws import BINARY, HETEROSKEDASTIC, OVERDISPERSED, POISSON
 from .measures import (

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from verify.checks import Quantile, approaching, control, instance
-from verify.laws.hypotheses import average
 from verify.methods.mx2 import dcrt_variance
 
+from ..laws.hypotheses import average
 from ..notation import result
 from .laws import HETEROSKEDASTIC
 from .measures import HYPOTHESES, LARGE, VARIANCE_GAP, gap, two_deviations

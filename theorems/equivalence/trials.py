@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from verify.laws.confounded import Draw
+from verify.laws import Draw
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import Fit, fit_regressions
 from verify.methods.gcm import gcm_test

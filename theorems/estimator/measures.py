@@ -4,9 +4,10 @@ import numpy as np
 
 from verify.checks import Claim, Quantile
 from verify.gate import diagnosis
-from verify.laws import hypotheses
 from verify.methods.gcm import gcm_variance
 from verify.methods.mx2 import dcrt_variance
+
+from ..laws import hypotheses
 
 
 def of_the_estimator(name, **description):

@@ -1,7 +1,8 @@
 """An inequality on a continuous law: its left side simulated given F, over its exact right side."""
 
 from verify.checks import Quantile, approaching, at_most
-from verify.laws.uniform_power import draw_exponents, draw_given, upper_quartile
+
+from ..laws.uniform_power import draw_exponents, draw_given, upper_quartile
 
 DRAWS = 10_000  # given each F
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from verify.laws.finite import FiniteSpace
+from ..laws.finite import FiniteSpace
 
 # Listed, simplest first, because Hypothesis draws from a list far faster than it builds fractions.
 _GRID = sorted(

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 from verify.checks import Probability, Quantile, approaching, bounded_by, control, instance
-from verify.laws.finite import FiniteSpace, Product
-from verify.laws.uniform_power import draw_exponents, draw_given, moment, tail, upper_quartile
 
+from ..laws.finite import FiniteSpace, Product
+from ..laws.uniform_power import draw_exponents, draw_given, moment, tail, upper_quartile
 from ..notation import result
 from .finite_spaces import COIN, RATIONALS, spaces
 

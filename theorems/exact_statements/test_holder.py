@@ -7,9 +7,9 @@ from operator import eq, le, mul
 from hypothesis import strategies as st
 
 from verify.checks import control, instance
-from verify.laws.finite import exact_power
-from verify.laws.uniform_power import moment
 
+from ..laws.finite import exact_power
+from ..laws.uniform_power import moment
 from ..notation import result
 from .continuous_law import DRAWS, INEQUALITY, check_inequality, known, ratio, simulated
 from .finite_spaces import COIN, POSITIVE, RATIONALS, SMALL_INTEGERS, everywhere, spaces

@@ -7,8 +7,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from verify.checks import control, instance
-from verify.laws.uniform_power import moment
 
+from ..laws.uniform_power import moment
 from ..notation import result
 from .continuous_law import DRAWS, INEQUALITY, check_inequality, known, ratio, simulated
 from .finite_spaces import COIN, POSITIVE, RATIONALS, everywhere, spaces

@@ -6,9 +6,9 @@ from operator import eq, le
 from hypothesis import strategies as st
 
 from verify.checks import Erratum, erratum, instance
-from verify.laws.finite import exact_power
-from verify.laws.uniform_power import moment, tail
 
+from ..laws.finite import exact_power
+from ..laws.uniform_power import moment, tail
 from ..notation import result
 from .continuous_law import DRAWS, INEQUALITY, check_inequality, ratio, simulated
 from .finite_spaces import COIN, POSITIVE, RATIONALS, SMALL_INTEGERS, everywhere, spaces

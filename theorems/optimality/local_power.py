@@ -1,9 +1,9 @@
 """What the checks of local power share: three laws, the fits, and the bands."""
 
 from verify.checks import Probability, approaching
-from verify.laws.partially_linear import GAUSSIAN, LOGISTIC, POISSON, Line, PartiallyLinear
 from verify.methods.fit import fit_regressions
 
+from ..laws.partially_linear import GAUSSIAN, LOGISTIC, POISSON, Line, PartiallyLinear
 from ..notation import LEVEL, NORMAL, Z, rejects
 
 LADDER = (40, 160, 640)

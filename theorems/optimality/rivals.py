@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from verify.laws.partially_linear import Sample
 from verify.methods.fit import fit_regressions
 from verify.methods.gcm import gcm_test
 from verify.methods.outcome import normal_test
 
+from ..laws.partially_linear import Sample
 from .local_power import fitted
 
 

@@ -3,8 +3,8 @@
 import math
 
 from verify.checks import Erratum, control, erratum, exactly, instance
-from verify.laws.partially_linear import GAUSSIAN, Direction, PartiallyLinear
 
+from ..laws.partially_linear import GAUSSIAN, Direction, PartiallyLinear
 from ..notation import LEVEL, result
 from .local_power import (
     AT_LEVEL,

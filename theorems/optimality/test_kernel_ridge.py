@@ -3,9 +3,9 @@
 from functools import partial
 
 from verify.checks import Quantile, approaching, control, instance
-from verify.laws.sobolev import SmoothMeans
 from verify.methods.gcm import gcm_test
 
+from ..laws.sobolev import SmoothMeans
 from ..notation import result
 from .local_power import AT_LEVEL, LADDER, fitted, in_sample_error, power, power_at, size
 

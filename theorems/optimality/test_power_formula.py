@@ -3,12 +3,11 @@
 import math
 from functools import partial
 
-from verify.checks import Quantile, approaching, control, instance
-from verify.checks.pictures import curve_picture
-from verify.laws.partially_linear import GAUSSIAN, Direction, PartiallyLinear, hidden_mean
+from verify.checks import Quantile, approaching, control, curve_picture, instance
 from verify.methods.fit import fit_regressions
 from verify.methods.gcm import gcm_test
 
+from ..laws.partially_linear import GAUSSIAN, Direction, PartiallyLinear, hidden_mean
 from .gcm_claim import GCM_IS_OPTIMAL
 from .local_power import (
     AT_LEVEL,

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from verify.checks import control, instance
-from verify.laws.partially_linear import Direction, Line
 from verify.methods.gcm import gcm_test
 
+from ..laws.partially_linear import Direction, Line
 from .gcm_claim import GCM_IS_OPTIMAL
 from .local_power import (
     AT_LEVEL,

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from verify.checks import Erratum, Quantile, approaching, control, erratum, exactly, instance
-from verify.laws.partially_linear import GAUSSIAN, Direction, Line, PartiallyLinear
 
+from ..laws.partially_linear import GAUSSIAN, Direction, Line, PartiallyLinear
 from ..notation import result
 from .local_power import H_G, LOGISTIC_LAW, POISSON_LAW
 

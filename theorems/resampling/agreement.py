@@ -3,16 +3,16 @@
 import numpy as np
 
 from verify.checks import Erratum, Probability, approaching, at_least
-from verify.laws.knife_edge import (
-    chance_of_constant_response,
-    nearly_constant_response,
-    steering_mean,
-)
-from verify.laws.resamplers import ShiftedExponential
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import fit_regressions
 from verify.methods.mx2 import mx2_test
 
+from ..laws.knife_edge import (
+    chance_of_constant_response,
+    nearly_constant_response,
+    steering_mean,
+)
+from ..laws.resamplers import ShiftedExponential
 from ..notation import LEVEL, Z, rejects
 from .normality import LADDER
 

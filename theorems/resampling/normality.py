@@ -6,14 +6,14 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.checks import ConditionalDistance, ConditionalQuantileGap, Quantile, approaching
-from verify.laws.rare_events import SIGNED_COUNT_LIMIT, RareEvents
-from verify.laws.resamplers import ShiftedExponential
-from verify.laws.skewed_pair import fourth_moment_of_x
 from verify.methods.dcrt import resampled_statistics
 from verify.methods.fit import Fit, fit_regressions
 from verify.methods.moments import standardize
 from verify.methods.mx2 import dcrt_variance
 
+from ..laws.rare_events import SIGNED_COUNT_LIMIT, RareEvents
+from ..laws.resamplers import ShiftedExponential
+from ..laws.skewed_pair import fourth_moment_of_x
 from ..notation import LEVEL, NORMAL, Z
 
 LADDER = (25, 100, 400)

@@ -1,8 +1,8 @@
 """Corollary 7: Corollary 1 under either of Theorem 9's sets of assumptions."""
 
 from verify.checks import control, erratum, instance
-from verify.laws.skewed_pair import SkewedPair
 
+from ..laws.skewed_pair import SkewedPair
 from ..notation import result
 from .agreement import (
     NO_ACCUMULATION,

@@ -3,11 +3,11 @@
 import math
 
 from verify.checks import control, erratum, exactly, instance
-from verify.laws.knife_edge import nearly_constant_response
-from verify.laws.resamplers import ShiftedExponential
-from verify.laws.skewed_pair import SkewedPair
 from verify.methods.fit import fit_regressions
 
+from ..laws.knife_edge import nearly_constant_response
+from ..laws.resamplers import ShiftedExponential
+from ..laws.skewed_pair import SkewedPair
 from ..notation import LEVEL, NORMAL, result
 from .agreement import (
     NO_ACCUMULATION,

@@ -6,12 +6,12 @@ from fractions import Fraction
 import pytest
 
 from verify.checks import Probability, at_most, control, exactly, instance
-from verify.laws.skewed_pair import SkewedPair
-from verify.laws.tied_counts import TiedCounts
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import fit_regressions
 from verify.methods.outcome import ALTERNATIVES
 
+from ..laws.skewed_pair import SkewedPair
+from ..laws.tied_counts import TiedCounts
 from ..notation import LEVEL, rejects, result
 
 VALIDITY = result(

@@ -1,8 +1,8 @@
 """Theorem 1: given the data, the resampled dCRT statistic tends to a normal law."""
 
 from verify.checks import control, instance
-from verify.laws.skewed_pair import SkewedPair
 
+from ..laws.skewed_pair import SkewedPair
 from ..notation import result
 from .normality import (
     CONDITIONS,

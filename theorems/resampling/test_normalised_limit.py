@@ -5,13 +5,13 @@ import math
 from scipy.stats import t
 
 from verify.checks import Erratum, at_least, control, erratum, exactly, instance
-from verify.laws.knife_edge import nearly_constant_response, steering_mean
-from verify.laws.resamplers import StudentisedNormal
-from verify.laws.skewed_pair import SkewedPair
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import fit_regressions
 from verify.methods.gcm import gcm_test
 
+from ..laws.knife_edge import nearly_constant_response, steering_mean
+from ..laws.resamplers import StudentisedNormal
+from ..laws.skewed_pair import SkewedPair
 from ..notation import LEVEL, Z, result
 from .agreement import NEARLY_ALWAYS, NO_ACCUMULATION, RARELY, RESAMPLES, disagreement, near_z
 from .normality import (

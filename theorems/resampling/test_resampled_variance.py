@@ -9,12 +9,12 @@ import pytest
 
 from verify.arrays import Floats
 from verify.checks import Probability, approaching, control, instance
-from verify.laws.skewed_pair import SkewedPair
 from verify.methods.fit import Fit
 from verify.methods.gcm import gcm_variance
 from verify.methods.mx2 import dcrt_variance
 from verify.methods.resampling.laws import LAWS
 
+from ..laws.skewed_pair import SkewedPair
 from ..notation import result
 from .normality import CONDITIONS, SETTING, conditions, fitted, rare_events
 

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 from verify.arrays import Floats
 from verify.checks import control, instance
-from verify.laws.confounded import Draw
-from verify.laws.hypotheses import (
+from verify.laws import Draw
+from verify.methods.fit import Fit
+
+from ..laws.hypotheses import (
     error_product,
     fourth_moment,
     largest_weighted_error,
     variance_gap,
 )
-from verify.laws.skewed_pair import ERROR_FOURTH_MOMENT, SkewedPair
-from verify.methods.fit import Fit
-
+from ..laws.skewed_pair import ERROR_FOURTH_MOMENT, SkewedPair
 from ..notation import result
 from .normality import (
     CONDITIONS,

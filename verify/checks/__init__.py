@@ -4,18 +4,20 @@ Describe it with `Claim`, mark test functions with a role, and have each one cal
 fixture with a trial, quantities and bands. docs/claims.md is the tutorial.
 """
 
-from verify.checks.roles import control, erratum, instance, survey
-from verify.evidence.record import Claim, Erratum
-from verify.montecarlo.bands import approaching, at_least, at_most, bounded_by, exactly
-from verify.montecarlo.conditional import (
+from verify.engine.checking.pictures import curve_picture
+from verify.engine.checking.roles import control, erratum, instance, survey
+from verify.engine.evidence.record import Cells, Claim, Erratum, Panel, Paper, Picture, Series
+from verify.engine.montecarlo.bands import approaching, at_least, at_most, bounded_by, exactly
+from verify.engine.montecarlo.conditional import (
     ConditionalDistance,
     ConditionalProbability,
     ConditionalQuantileGap,
     ConditionalValue,
 )
-from verify.montecarlo.quantities import Distance, Mean, Probability, Quantile
+from verify.engine.montecarlo.quantities import Distance, Mean, Probability, Quantile
 
 __all__ = [
+    "Cells",
     "Claim",
     "ConditionalDistance",
     "ConditionalProbability",
@@ -24,13 +26,18 @@ __all__ = [
     "Distance",
     "Erratum",
     "Mean",
+    "Panel",
+    "Paper",
+    "Picture",
     "Probability",
     "Quantile",
+    "Series",
     "approaching",
     "at_least",
     "at_most",
     "bounded_by",
     "control",
+    "curve_picture",
     "erratum",
     "exactly",
     "instance",

@@ -8,7 +8,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.gate.laws import Law
-from verify.laws.confounded import Draw
+from verify.laws import Draw
 
 DRIFT = 2.0  # the limiting mean of the GCM statistic
 _ROWS = 2**17  # these fix the drift to about half a percent, and so the power to 0.004

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verify.evidence.record import Measurement
+from verify.engine.evidence.record import Measurement
 
 PRODUCT = "√n·E_x·E_y"
 ERROR_X, ERROR_Y = "E_x", "E_y"

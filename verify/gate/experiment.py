@@ -9,20 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks.recorder import Recorder
+from verify.engine.checking.recorder import Recorder
+from verify.engine.montecarlo.quantities import Quantity
+from verify.engine.montecarlo.sequential import BrokenReplicateError, OutOfTimeError, Trial
 from verify.gate import replay
 from verify.gate.alternative import draw_alternative
 from verify.gate.diagnosis import diagnose
 from verify.gate.estimator import Estimator
 from verify.gate.fitting import Fitter
 from verify.gate.laws import LADDER, Law
-from verify.laws.confounded import Draw
+from verify.laws import Draw
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import Fit, fit_regressions
 from verify.methods.gcm import gcm_test
 from verify.methods.outcome import Outcome
-from verify.montecarlo.quantities import Quantity
-from verify.montecarlo.sequential import BrokenReplicateError, OutOfTimeError, Trial
 
 BLOCK = 8  # the same for every estimator, because each block has its own stream of data
 

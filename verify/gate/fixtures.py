@@ -4,11 +4,11 @@ from typing import Any
 
 import pytest
 
-from verify.checks.recorder import Recorder
+from verify.engine.checking.recorder import Recorder
+from verify.engine.plugin import options
 from verify.gate.estimator import Estimator
 from verify.gate.experiment import Experiment
 from verify.gate.subject import load_subject
-from verify.running import options
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from verify.laws.confounded import Draw, GeneralisedLinear, Response
+from verify.laws import Draw, GeneralisedLinear, LinearVariable
 
 LADDER = (100, 400, 1600)
 
@@ -45,8 +45,8 @@ LAWS = {
             r"$Z$ has 5 standard normal columns, $\mu_x = Z_1 + Z_2 + Z_3 + Z_4 + Z_5/2$ and "
             rf"$\mu_y = Z_1 + Z_2 + Z_3 + Z_4 - Z_5/2$. {_NORMAL_NOISE}",
             GeneralisedLinear(
-                Response("gaussian", (1, 1, 1, 1, 0.5)),
-                Response("gaussian", (1, 1, 1, 1, -0.5)),
+                LinearVariable("gaussian", (1, 1, 1, 1, 0.5)),
+                LinearVariable("gaussian", (1, 1, 1, 1, -0.5)),
                 columns=5,
             ),
         ),
@@ -55,7 +55,9 @@ LAWS = {
             r"$Z$ has 30 standard normal columns, $\mu_x = 2Z_1 + Z_2$ and $\mu_y = 2Z_1 + Z_3$. "
             + _NORMAL_NOISE,
             GeneralisedLinear(
-                Response("gaussian", (2, 1)), Response("gaussian", (2, 0, 1)), columns=30
+                LinearVariable("gaussian", (2, 1)),
+                LinearVariable("gaussian", (2, 0, 1)),
+                columns=30,
             ),
         ),
         Law(
@@ -69,7 +71,9 @@ LAWS = {
             "$Z$ has 3 standard normal columns. Given $Z$, $X$ and $Y$ are independent and binary, "
             "with log-odds $Z_1 + (Z_2 + Z_3)/2$ and $Z_1 + (Z_2 - Z_3)/2$.",
             GeneralisedLinear(
-                Response("binomial", (1, 0.5, 0.5)), Response("binomial", (1, 0.5, -0.5)), columns=3
+                LinearVariable("binomial", (1, 0.5, 0.5)),
+                LinearVariable("binomial", (1, 0.5, -0.5)),
+                columns=3,
             ),
         ),
     )

@@ -11,7 +11,7 @@ from verify.arrays import Floats
 from verify.errors import UsageError
 from verify.gate.importing import find, one_line
 from verify.gate.laws import LADDER, LAWS, Law
-from verify.laws.confounded import Draw
+from verify.laws import Draw
 
 FIELDS = ("x", "y", "z", "mean_x", "mean_y")
 _LARGEST_SCORE = 6.0  # a standard normal exceeds this once in 500 million draws

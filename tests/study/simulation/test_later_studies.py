@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from scipy.special import expit
 from scipy.stats import norm
 
-from verify.montecarlo.streams import Streams
+from verify.engine.montecarlo.streams import Streams
 from verify.study.simulation.later_studies import Asymmetry, SparseData
 
 DRAWS = 4000

@@ -6,8 +6,8 @@ import statsmodels.api as sm
 from scipy.special import expit
 from scipy.stats import norm
 
+from verify.engine.montecarlo.streams import Streams
 from verify.estimators.core import LassoDesign
-from verify.montecarlo.streams import Streams
 from verify.study.design.grid import DESIGNS, Cell, Setting
 from verify.study.design.paper import quick_grid
 from verify.study.simulation.main_study import MainStudy

@@ -5,8 +5,8 @@ import io
 import matplotlib
 import pandas as pd
 
-from verify.report.figures.style import MATPLOTLIB
-from verify.report.text import html, latex
+from verify.engine.report.figures.style import MATPLOTLIB
+from verify.engine.report.text import html, latex
 from verify.study.report import contents
 from verify.study.report.gallery import Exhibit, exhibits
 from verify.study.running.store import Store

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from statsmodels.stats.proportion import proportion_confint
 
 from verify.arrays import Floats
-from verify.report.figures import style
+from verify.engine.report.figures import style
 from verify.study.design.grid import ALPHA
 
 WIDTH = 6.9  # inches

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from verify.report.figures import style
+from verify.engine.report.figures import style
 from verify.study.design.grid import ALPHA
 from verify.study.report.curves import LOOKS, WIDTH, add_legend, draw_band, draw_rates, interval
 from verify.study.simulation import names

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.special import expit
 
 from verify.arrays import Floats
+from verify.engine.montecarlo.streams import Streams
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import Fit, fit_regressions
 from verify.methods.gcm import gcm_test
-from verify.montecarlo.streams import Streams
 from verify.study.simulation.methods import NORMALISED_RESAMPLES
 from verify.study.simulation.names import LATER
 from verify.study.simulation.outcome import Outcome

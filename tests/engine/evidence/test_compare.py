@@ -1,0 +1,191 @@
+"""Comparing two runs: what counts as worse, what is noise, and what cannot be compared."""
+
+import json
+
+import numpy as np
+import pytest
+from statsmodels.stats.contingency_tables import mcnemar
+
+from verify import cli
+from verify.checks import Mean, Probability, Quantile
+from verify.engine.evidence import comparison_text, pairing, store
+from verify.engine.evidence.compare import compare
+from verify.engine.evidence.outcomes import MOST_EVENTS, MOST_NUMBERS, pack, unpack
+from verify.engine.evidence.record import Check, Evidence, Measurement
+from verify.engine.montecarlo.looks import MISS
+from verify.engine.report.html import write_html
+from verify.errors import UsageError
+
+UNIFORM = np.random.default_rng(0).permutation(8000) / 8000  # so that a rate is exactly as asked
+EVENT, MEDIAN, MEAN = Probability("q"), Quantile("q"), Mean("q", between=(0, 2))
+
+
+def measured(values, quantity=EVENT, **fields):
+    estimate, *interval = map(float, quantity.estimate(values, MISS))
+    outcomes = pack(values, getattr(quantity, "level", None))
+    found = {"estimate": estimate, "interval": interval, "outcomes": outcomes}
+    known = {"name": "q", "n": 100, "replicates": len(values), "kind": quantity.kind}
+    return Measurement(**known | found | fields)
+
+
+def size(rate, **fields):
+    return measured(np.less(UNIFORM, rate), **{"kind": "size", "target": 0.05} | fields)
+
+
+def check(*measurements, **fields):
+    plain = {"id": "c/a", "claim": "c", "role": "instance", "verdict": "supported", "passed": True}
+    return Check(measurements=list(measurements), **plain | fields)
+
+
+def run(*checks, **fields):
+    return Evidence(checks=list(checks), **{"seed": 0} | fields)
+
+
+def status(old, new, role="instance", seed=0):
+    before, after = run(check(old, role=role)), run(check(new, role=role), seed=seed)
+    [change] = compare(before, after, "old").changes
+    return change.status
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fields", "expected"),
+    [
+        (0.05, 0.05, {}, "identical"),
+        (0.05, 0.051, {}, "within noise"),
+        (0.05, 0.065, {}, "worse"),
+        (0.05, 0.035, {}, "worse"),
+        (0.065, 0.05, {}, "better"),
+        (0.07, 0.074, {}, "changed"),  # significant, but within the margin
+        (0.04, 0.06, {}, "changed"),  # across the target
+        (0.04, 0.066, {}, "changed"),  # and too nearly so to tell
+        (0.05, 0.02, {"side": "upper"}, "changed"),
+        (0.02, 0.06, {"side": "upper"}, "worse"),
+        (0.05, 0.02, {"side": "lower"}, "worse"),
+        (0.05, 0.5, {"target": None}, "changed"),
+    ],
+)
+def test_a_rate_is_judged_by_its_distance_from_the_target(old, new, fields, expected):
+    assert status(size(old, **fields), size(new, **fields)) == expected
+
+
+def test_without_pairs_only_a_gross_loss_shows():
+    assert status(size(0.05), size(0.065), seed=1) == "within noise"
+    assert status(size(0.05), size(0.065, outcomes=None)) == "within noise"
+    assert status(size(0.05), size(0.1), seed=1) == "worse"
+
+
+def test_runs_that_stopped_at_different_looks_pair_what_they_share():
+    shorter = measured(UNIFORM[:4000] < 0.07, kind="size", target=0.05)
+    [change] = compare(run(check(size(0.05))), run(check(shorter)), "old").changes
+    assert (change.status, change.pairs) == ("worse", 4000)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "factor", "expected"),
+    [
+        (MEDIAN, 1 + 1e-13, "identical"),  # another processor
+        (MEDIAN, 1.001, "within noise"),
+        (MEDIAN, 1.3, "worse"),
+        (MEDIAN, 0.7, "better"),
+        (MEAN, 1 + 1e-13, "identical"),
+        (MEAN, 1.01, "changed"),
+        (MEAN, 1.05, "worse"),
+    ],
+)
+def test_numbers_are_paired_too(quantity, factor, expected):
+    old, new = (measured(k * UNIFORM[:512], quantity, target=0) for k in (1, factor))
+    assert status(old, new) == expected
+
+
+@pytest.mark.parametrize("level", [None, 0.5, 0.75])
+def test_exchangeable_outcomes_raise_alarms_no_more_often_than_allowed(level, monkeypatch):
+    monkeypatch.setattr(pairing, "FALSE_ALARM", 0.1)
+    rng = np.random.default_rng(1)
+    pairs = rng.exponential(size=(600, 1, 200)) + rng.normal(size=(600, 2, 200))
+    alarms = sum(pairing.direction(old, new, level) != 0 for old, new in pairs)
+    assert 0 < alarms <= 0.1 * 600
+
+
+@pytest.mark.parametrize(("rises", "falls"), [(25, 0), (26, 0), (40, 3), (40, 6), (2, 45)])
+def test_events_get_mcnemars_exact_test(rises, falls):
+    old = np.repeat([False, True, True], [rises, falls, 100])
+    new = np.repeat([True, False, True], [rises, falls, 100])
+    significant = mcnemar([[100, falls], [rises, 0]]).pvalue <= pairing.FALSE_ALARM
+    assert pairing.direction(old, new, None) == significant * np.sign(rises - falls)
+
+
+def test_a_control_is_compared_by_verdict_alone():
+    def control(rate, verdict):
+        return size(rate, expected="refuted", verdict=verdict)
+
+    assert status(control(0.2, "refuted"), control(0.9, "refuted"), "control") == "identical"
+    assert status(control(0.2, "refuted"), control(0.05, "supported"), "control") == "worse"
+    assert status(control(0.07, "inconclusive"), control(0.2, "refuted"), "control") == "better"
+
+
+def test_a_refuted_band_is_worse_whatever_the_margin():
+    old, new = size(0.05, verdict="supported"), size(0.051, verdict="refuted")
+    assert (status(old, new), status(new, old)) == ("worse", "better")
+
+
+@pytest.mark.parametrize("verdict", ["error", "inconclusive"])
+def test_a_check_that_no_longer_decides_is_worse(verdict):
+    good, broken = run(check(size(0.05))), run(check(verdict=verdict, passed=False))
+    assert [c.status for c in compare(good, broken, "old").changes] == ["worse", "removed"]
+    assert [c.status for c in compare(broken, good, "old").changes] == ["better", "added"]
+
+
+def test_added_and_removed_checks_are_named():
+    old, new = (run(check(size(0.05)), check(id=name)) for name in ("c/gone", "c/fresh"))
+    assert comparison_text.lines(compare(old, new, "old.json"), every=True) == [
+        "identical  c/a, q at n = 100: 0.05 → 0.05",
+        "added      c/fresh: not in the baseline",
+        "removed    c/gone: not in the new run",
+        "No regression, against old.json: 1 removed, 1 added, 1 identical.",
+    ]
+
+
+def test_a_gate_that_compared_nothing_stays_shut():
+    assert not compare(run(check(size(0.05))), run(check(id="c/b")), "old").is_clear
+
+
+def test_runs_that_cannot_be_paired_are_named():
+    old = run(check(size(0.05)), law="linear", fingerprint=[1.0])
+
+    def caveat(**changed):
+        return compare(old, old.model_copy(update=changed), "old").caveat
+
+    assert not caveat(fingerprint=[1 + 1e-14], estimator="another")
+    assert "seed 0 and the new run has seed 1" in caveat(seed=1)
+    assert "no longer draws the same data" in caveat(fingerprint=[1.1])
+    with pytest.raises(UsageError, match=r"cannot be paired.*linear.*sparse"):
+        caveat(law="sparse")
+
+
+def test_outcomes_are_capped_and_survive_packing():
+    events = np.random.default_rng(0).random(10**5) < 0.3
+    np.testing.assert_array_equal(unpack(pack(events)), events[:MOST_EVENTS])
+    np.testing.assert_allclose(unpack(pack(UNIFORM)), UNIFORM[:MOST_NUMBERS], rtol=1e-7)
+    assert np.isfinite(unpack(pack(np.array([np.inf, -1e300])))).all()
+
+
+def test_the_command_has_three_statuses(tmp_path, capsys):
+    old, new, damaged = (tmp_path / f"{name}.json" for name in ("old", "new", "damaged"))
+    store.save(run(check(size(0.05))), old)
+    store.save(run(check(size(0.07))), new)
+    content = json.loads(old.read_bytes())
+    content["checks"][0]["measurements"][0]["outcomes"]["data"] = "AAAA"
+    damaged.write_text(json.dumps(content))
+    assert [cli.main(["compare", str(old), str(x)]) for x in (old, new, damaged)] == [0, 1, 2]
+    assert "does not hold 8000 outcomes" in capsys.readouterr().err
+
+
+def test_the_report_shows_the_comparison_as_text(tmp_path):
+    old = run(check(size(0.05, name="<i>q")), check(id="c/<u>gone"), estimator="<s>fit")
+    new = run(check(size(0.07, name="<i>q")))
+    store.save(new.model_copy(update={"comparison": compare(old, new, "<b>old")}), tmp_path / "e")
+    page = write_html(store.load(tmp_path / "e"), tmp_path).read_text(encoding="utf-8")
+    assert "Regression found" in page
+    for text in ("<i>q", "<u>gone", "<s>fit", "<b>old"):
+        assert text not in page
+        assert text.replace("<", "&lt;").replace(">", "&gt;") in page

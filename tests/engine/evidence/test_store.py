@@ -1,0 +1,78 @@
+"""Evidence files: what opens, what is refused, and what survives a crash."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from verify.engine.evidence import store
+from verify.engine.evidence.record import FORMAT
+from verify.errors import UsageError
+
+SAMPLES = Path(__file__).with_name("samples")
+SAMPLE = SAMPLES / "format-1.json"
+
+
+def contains(whole, part):
+    if isinstance(part, dict):
+        return all(key in whole and contains(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(contains, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_every_format_opens_whole(version, tmp_path):
+    sample = SAMPLES / f"format-{version}.json"
+    store.save(store.load(sample), tmp_path / "evidence.json")
+    saved = json.loads((tmp_path / "evidence.json").read_bytes())
+    assert contains(saved, json.loads(sample.read_bytes()))
+    assert store.load(tmp_path) == store.load(sample)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_again_by_an_editor_opens(encoding, tmp_path):
+    text = json.dumps(json.loads(SAMPLE.read_bytes()), indent=2, ensure_ascii=False)
+    (tmp_path / "e.json").write_text(text, encoding=encoding, newline="\r\n")
+    assert store.load(tmp_path / "e.json") == store.load(SAMPLE)
+
+
+def test_the_required_fields_are_enough(tmp_path):
+    check = {"id": "a", "claim": "c", "role": "survey", "verdict": None, "passed": True}
+    content = {"format": 1, "seed": 0, "checks": [{**check, "measurements": []}]}
+    (tmp_path / "e.json").write_text(json.dumps(content))
+    assert [claim.id for claim in store.load(tmp_path / "e.json").claims] == ["c"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "damaged"),
+        (b'{"format": 1, "seed": 0, "chec', "damaged"),
+        (b"\x89PNG\r\n\x1a\n\xff", "damaged"),
+        (b"[1]", "no valid format version"),
+        (b'{"format": "1"}', "no valid format version"),
+        (b'{"format": 99}', "format 99, newer"),
+        (b'{"format": 1, "seed": 0}', "damaged at checks"),
+        (b'{"format": 1, "seed": 0, "seconds": NaN, "checks": []}', "damaged at seconds"),
+    ],
+)
+def test_a_bad_file_gets_one_line(content, message, tmp_path):
+    (tmp_path / "e.json").write_bytes(content)
+    with pytest.raises(UsageError, match=message) as caught:
+        store.load(tmp_path / "e.json")
+    assert "\n" not in str(caught.value)
+
+
+def test_a_failed_write_leaves_the_previous_file_whole(tmp_path, monkeypatch):
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "evidence.json"
+    path.write_text("previous")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        store.save(store.load(SAMPLE), path)
+    assert path.read_text() == "previous"
+    assert list(tmp_path.iterdir()) == [path]

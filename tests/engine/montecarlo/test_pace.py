@@ -1,0 +1,60 @@
+"""The budget and the progress lines, on a clock that each replicate advances by a second."""
+
+from functools import partial
+
+import pytest
+
+from verify.checks import Claim, Probability, exactly
+from verify.engine.checking.recorder import Recorder
+from verify.engine.montecarlo.pace import Pace
+from verify.engine.montecarlo.sequential import OutOfTimeError
+from verify.engine.settings import Settings
+
+COIN = Claim(id="coin", title="", statement="", limit=False)
+FAIR = Probability("heads", within=exactly(0.5, resolution=0.05, because="Symmetry."))
+
+
+class Run:
+    def __init__(self, budget=None):
+        self.now, self.lines = 0, []
+        pace = Pace(budget, self.lines.append, lambda: self.now)
+        self.recorder = Recorder("coin/a", COIN, "instance", Settings(), partial(pace.step, "a"))
+
+    def flip(self, rng, n, size):
+        self.now += size
+        return rng.random(size) < 0.5
+
+    def measure(self, quantity):
+        self.recorder.check(self.flip, quantity, n=(1, 2), block=8)
+
+    @property
+    def measurements(self):
+        return self.recorder._findings()["measurements"]
+
+
+@pytest.mark.parametrize("budget", [16, 72, 96])
+def test_what_the_budget_leaves_is_inconclusive(budget):
+    run = Run(budget)
+    with pytest.raises(OutOfTimeError, match=f"{budget} s ran out after {budget} replicates"):
+        run.measure(FAIR)
+    assert [(m.n, m.replicates, m.verdict) for m in run.measurements] == [
+        (1, budget, "inconclusive")
+    ]
+
+
+def test_an_ample_budget_changes_nothing():
+    free, limited = Run(), Run(10**6)
+    free.measure(FAIR)
+    limited.measure(FAIR)
+    assert limited.measurements == free.measurements
+
+
+def test_progress_gives_the_time_left():
+    run = Run()
+    run.measure(Probability("heads", replicates=72))
+    assert run.lines[:2] == [
+        "a: 16 of about 72 replicates at n = 1; about 2 min left in this check "
+        "(--verify-budget SECONDS, or --budget, sets a limit)",
+        "a: 32 of about 72 replicates at n = 1; about 2 min left in this check",
+    ]
+    assert run.lines[-1] == "a: 56 of about 72 replicates at n = 2; about 16 s left in this check"

@@ -1,0 +1,61 @@
+"""The quantities in the paper's hypotheses, from a draw's true moments and the fitted ones.
+
+Each function gives one value for each replicate.
+"""
+
+import math
+
+import numpy as np
+
+from verify.arrays import Floats
+from verify.laws import Draw
+from verify.methods.fit import Fit
+
+
+def error_x(draw: Draw, fit: Fit, weights: Floats | float = 1.0) -> Floats:
+    """E_x, the root mean square error of the fit for X; weighted by Var[Y|Z], it is E'_x."""
+    return np.sqrt(average(draw, weights * np.square(fit.mean_x - draw.mean_x)))
+
+
+def error_y(draw: Draw, fit: Fit, weights: Floats | float = 1.0) -> Floats:
+    """E_y; weighted by the true Var[X|Z] it is E'_y, and by the fitted one Ê'_y."""
+    return np.sqrt(average(draw, weights * np.square(fit.mean_y - draw.mean_y)))
+
+
+def error_product(draw: Draw, fit: Fit) -> Floats:
+    """√n·E_x·E_y, which SP1 sends to 0."""
+    return math.sqrt(draw.n) * error_x(draw, fit) * error_y(draw, fit)
+
+
+def largest_weighted_error(draw: Draw, fit: Fit) -> Floats:
+    """The largest of E'_x, E'_y and Ê'_y, which SP1' sends to 0."""
+    of_y = [error_y(draw, fit, weights) for weights in (draw.variance_x, fit.variance_x)]
+    return np.max([error_x(draw, fit, draw.variance_y), *of_y], axis=0)
+
+
+def variance_gap(draw: Draw, fit: Fit) -> Floats:
+    """The mean of (fitted - true Var[X|Z])·Var[Y|Z], which variance consistency sends to 0."""
+    return average(draw, (fit.variance_x - draw.variance_x) * draw.variance_y)
+
+
+def lyapunov_1(draw: Draw, fit: Fit) -> Floats:
+    """The sum in Lyap-1 at δ = 2, which weights the resampling law by Y's fitted residuals."""
+    return average(draw, fit.r_y**4 * fourth_moment(fit.x_family, fit.variance_x)) / draw.n
+
+
+def lyapunov_2(draw: Draw, fit: Fit) -> Floats:
+    """The sum in Lyap-2 at δ = 2, which weights it by the true fourth moment of Y given Z."""
+    of_y = fourth_moment(draw.y_family, draw.variance_y)
+    return average(draw, of_y * fourth_moment(fit.x_family, fit.variance_x)) / draw.n
+
+
+def fourth_moment(family: str, variance: Floats | float) -> Floats | float:
+    """The fourth central moment of the family's member with this variance."""
+    if family == "gaussian":
+        return 3 * variance**2
+    return variance * (1 + {"binomial": -3, "poisson": 3}[family] * variance)
+
+
+def average(draw: Draw, values: Floats | float) -> Floats:
+    """The mean over each sample's rows."""
+    return np.broadcast_to(values, draw.x.shape).mean(axis=-1)

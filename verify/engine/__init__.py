@@ -1,0 +1,1 @@
+"""Checks any claim by simulation. It knows no paper, test or estimator."""

@@ -1,0 +1,69 @@
+"""Pictures that a check adds to its evidence, as plain numbers."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from verify.arrays import Floats
+from verify.engine.evidence.record import Measurement, Panel, Picture, Series
+
+
+def _rounded(values: Any) -> list[float]:
+    return [float(f"{value:.4g}") for value in values]
+
+
+def distribution_panel(n: int, sample: Floats, limit: Any) -> Panel:
+    """The empirical distribution function given each of a few draws of F_n, over the limit's."""
+    low, high = limit.ppf([0.002, 0.998])
+    grid = np.linspace(low, high, 81) if high > low else np.linspace(low - 1, low + 1, 81)
+    draws = [
+        Series(
+            label="given one draw",
+            style="draw",
+            x=_rounded(grid),
+            y=_rounded(np.searchsorted(row, grid, side="right") / len(row)),
+        )
+        for row in np.sort(sample[:6], axis=-1)
+    ]
+    theory = Series(label="limit", style="theory", x=_rounded(grid), y=_rounded(limit.cdf(grid)))
+    return Panel(title=f"n = {n}", series=[*draws, theory])
+
+
+def distributions_picture(panels: Sequence[Panel]) -> Picture:
+    return Picture(
+        caption="Each thin line is the distribution function given one draw of what is "
+        "conditioned on. The claim is that all of them close on the limit.",
+        x_label="t",
+        y_label="conditional P(≤ t)",
+        panels=list(panels),
+    )
+
+
+def curve_picture(
+    x: Sequence[float],
+    measured: Sequence[Sequence[Measurement]],
+    formula: Callable[[float], float],
+    *,
+    caption: str,
+    x_label: str,
+    y_label: str,
+) -> Picture:
+    """Estimates on their theoretical curve; `measured[i]` is the ladder taken at `x[i]`."""
+    grid = np.linspace(min(x), max(x), 61)
+    theory = Series(
+        label="formula", style="theory", x=_rounded(grid), y=_rounded(map(formula, grid))
+    )
+    panels = []
+    for rung in zip(*measured, strict=True):
+        low, high = zip(*(m.interval for m in rung if m.interval), strict=True)
+        points = Series(
+            label="simulated",
+            style="estimate",
+            x=list(x),
+            y=_rounded(m.estimate for m in rung),
+            low=_rounded(low),
+            high=_rounded(high),
+        )
+        panels.append(Panel(title=f"n = {rung[0].n}", series=[theory, points]))
+    return Picture(caption=caption, x_label=x_label, y_label=y_label, panels=panels)

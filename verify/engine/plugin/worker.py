@@ -1,0 +1,193 @@
+"""The side of a run that collects and executes checks.
+
+Results ride on pytest's reports as JSON, so they reach the controller with or without xdist.
+The first report also carries the plan, because an xdist controller collects nothing itself.
+"""
+
+import json
+import sys
+import traceback
+from collections import Counter
+from collections.abc import Generator
+from contextlib import nullcontext
+from functools import partial
+from typing import Any
+
+import pytest
+
+from verify.engine.checking.recorder import Recorder
+from verify.engine.checking.roles import conclude
+from verify.engine.evidence.claim_verdict import explain_failure
+from verify.engine.evidence.record import Check, Claim, in_paper_order
+from verify.engine.montecarlo.pace import Pace
+from verify.engine.montecarlo.sequential import OutOfTimeError
+from verify.engine.plugin import options
+from verify.engine.plugin.describe import claim_of, unrun_check
+from verify.errors import UsageError
+
+
+def _checks_an_estimator(item: pytest.Item) -> bool:
+    return item.get_closest_marker(options.ESTIMATOR_MARK) is not None
+
+
+class Worker:
+    def __init__(self, config: pytest.Config) -> None:
+        self.config = config
+        self.refusal: str | None = None
+        self._claims: dict[str, Claim] = {}
+        self._checks: dict[pytest.Item, Check] = {}
+        self._recorders: dict[pytest.Item, Recorder] = {}
+        self._plan: str | None = None
+        self._has_estimator = options.settings_of(config).estimator is not None
+        self.pace = Pace(options.budget_of(config), self._say if self._has_estimator else None)
+
+    def select(self, items: list[pytest.Item]) -> None:
+        """Describe the checks, make their ids keywords for -k, and keep the chosen claims."""
+        had_estimator_checks = any(map(_checks_an_estimator, items))
+        items[:] = [item for item in items if self._belongs(item)]
+        try:
+            self._require_checks(items, had_estimator_checks)
+            for item in items:
+                if claim := claim_of(item):
+                    if self._claims.setdefault(claim.id, claim) != claim:
+                        raise UsageError(f"two different claims have the id {claim.id!r}")
+                    check = self._checks[item] = unrun_check(item)
+                    item.extra_keyword_matches.update({check.id, check.role})
+            for name, count in Counter(check.id for check in self._checks.values()).items():
+                if count > 1:
+                    raise UsageError(f"{count} checks have the id {name!r}; rename one")
+            wanted = options.claim_ids(self.config.getoption("verify_claim"))
+            options.require_known_claims(wanted, list(self._claims))
+        except UsageError as error:
+            self._refuse(error, items)
+            return
+        if wanted:
+            kept = {item for item, check in self._checks.items() if check.claim in wanted}
+            self.config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+            items[:] = [item for item in items if item in kept]
+
+    def recorder(self, item: pytest.Item) -> Recorder:
+        if item not in self._recorders:
+            check, settings = self._checks[item], options.settings_of(self.config)
+            self._recorders[item] = Recorder(
+                check.id,
+                self._claims[check.claim],
+                check.role,
+                settings,
+                partial(self.pace.step, check.id),
+            )
+        return self._recorders[item]
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        selected = {
+            item.nodeid: self._checks[item] for item in session.items if item in self._checks
+        }
+        if not selected or self.config.getoption("collectonly"):
+            return
+        try:
+            options.prepare_output(self.config)
+        except UsageError as error:
+            self._refuse(error, session.items)
+            return
+        claims = [self._claims[name] for name in dict.fromkeys(c.claim for c in selected.values())]
+        claims = in_paper_order(claims)
+        self._plan = json.dumps(
+            {
+                "claims": [claim.model_dump() for claim in claims],
+                "checks": {nodeid: check.model_dump() for nodeid, check in selected.items()},
+                "partial": self._why_partial(len(selected), claims),
+            }
+        )
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, Any, Any]:
+        try:
+            result = yield
+        except OutOfTimeError as error:
+            self._checks[item] = check = self._cut_short(item, f"{error}.")
+            raise pytest.fail.Exception(explain_failure(check), pytrace=False) from None
+        if item in self._checks:
+            check = self._with_measurements(item)
+            verdict, passed = conclude(check.role, check.measurements)
+            check = check.model_copy(update={"verdict": verdict, "passed": passed})
+            self._checks[item] = check
+            if not passed:
+                pytest.fail(explain_failure(check), pytrace=False)
+        return result
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(
+        self, item: pytest.Item, call: pytest.CallInfo[None]
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        report = yield
+        if self._plan:
+            report.__dict__["verify_plan"], self._plan = self._plan, None
+        if item not in self._checks or not (report.when == "call" or report.failed):
+            return report
+        if call.excinfo and call.excinfo.errisinstance(pytest.skip.Exception):
+            return report
+        check = self._checks[item]
+        if call.excinfo and (check.verdict == "error" or report.when != "call"):
+            error = "".join(traceback.format_exception_only(call.excinfo.value)).strip()
+            update = {"verdict": "error", "passed": False, "error": error}
+            check = self._with_measurements(item).model_copy(update=update)
+            if hasattr(report.longrepr, "addsection"):
+                report.longrepr.addsection("check", explain_failure(check))  # type: ignore[union-attr]
+        check = check.model_copy(update={"seconds": round(call.duration, 3)})
+        report.__dict__["verify_result"] = json.dumps(check.model_dump())
+        return report
+
+    def _belongs(self, item: pytest.Item) -> bool:
+        """A check for another profile is no part of this run, so leaving it out is not partial.
+
+        Likewise a run checks either an estimator or everything else.
+        """
+        if claim_of(item) and _checks_an_estimator(item) != self._has_estimator:
+            return False
+        only = item.get_closest_marker(options.PROFILE_MARK)
+        return only is None or options.settings_of(self.config).profile in only.args
+
+    def _require_checks(self, items: list[pytest.Item], had_estimator_checks: bool) -> None:
+        """An option that nothing would act on must not pass for a successful run."""
+        if any(map(claim_of, items)):
+            return
+        if self._has_estimator:
+            raise UsageError("no check of an estimator was collected; run pytest on theorems/")
+        if had_estimator_checks and not items:
+            raise UsageError("these checks need an estimator; add --verify-estimator MODULE:NAME")
+        if self.config.getoption("verify_baseline"):
+            raise UsageError("no check was collected to compare with the baseline")
+
+    def _cut_short(self, item: pytest.Item, reason: str) -> Check:
+        self.recorder(item).note(f"{reason} What it left undecided is inconclusive.")
+        check = self._with_measurements(item)
+        missed = any(m.verdict == "refuted" for m in check.measurements)
+        verdict = "refuted" if missed and check.role == "instance" else "inconclusive"
+        return check.model_copy(update={"verdict": verdict, "passed": False})
+
+    def _say(self, line: str) -> None:
+        """To the terminal: an xdist worker shares its standard error, but not its output."""
+        capture = self.config.pluginmanager.get_plugin("capturemanager")
+        with capture.global_and_fixture_disabled() if capture else nullcontext():
+            print(f"\n{line}", end="", file=sys.stderr, flush=True)
+
+    def _with_measurements(self, item: pytest.Item) -> Check:
+        return self._checks[item].model_copy(update=self.recorder(item)._findings())
+
+    def _why_partial(self, selected: int, claims: list[Claim]) -> list[str]:
+        for listed in (claim.paper.claim_ids for claim in claims if claim.paper):
+            if (covered := sum(claim.id in listed for claim in claims)) < len(listed):
+                return [f"It covers {covered} of the paper's {len(listed)} results."]
+        if selected < len(self._checks):
+            return [f"Only {selected} of {len(self._checks)} checks were selected."]
+        if any("::" in argument for argument in self.config.args):
+            return ["Only the checks named on the command line were selected."]
+        return []
+
+    def _refuse(self, error: UsageError, items: list[pytest.Item]) -> None:
+        """Run nothing, and leave the reason where the controller will find it."""
+        items.clear()
+        self.refusal = str(error)
+        if hasattr(self.config, "workeroutput"):
+            self.config.workeroutput["verify_refusal"] = self.refusal

@@ -1,0 +1,28 @@
+"""The report as one HTML file that fetches nothing."""
+
+from functools import partial
+from pathlib import Path
+from urllib.parse import quote
+
+from verify.engine.evidence.record import Evidence
+from verify.engine.report.content.context import context
+from verify.engine.report.figures import diagram
+from verify.engine.report.figures.svg import to_svg
+from verify.engine.report.text.html import environment
+from verify.files import prepare_folder, write_atomically
+
+
+def write_html(evidence: Evidence, folder: Path) -> Path:
+    """Write `index.html` in `folder`, and return its path."""
+    prepare_folder(folder)
+    templates = environment()
+    # The page's own anchors hold a colon, which no quoted id does.
+    templates.filters.update(svg=to_svg, anchor=partial(quote, errors="replace"))
+    templates.globals.update(
+        context(evidence),
+        diagram=diagram.lay_out({claim.id: claim.uses for claim in evidence.claims}),
+        node_size=(diagram.NODE_WIDTH, diagram.NODE_HEIGHT),
+    )
+    path = folder / "index.html"
+    write_atomically(path, templates.get_template("report.html").render())
+    return path

@@ -1,0 +1,65 @@
+"""HTML templates, in which every value is escaped and `prose` typesets mathematics."""
+
+import re
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from verify.engine.report.text.mathml import to_mathml
+from verify.engine.report.text.prose import Piece, paragraphs
+from verify.engine.report.text.scripts import levels
+
+# A browser would break the line between a formula and its brackets or full stop.
+_PUNCTUATED = re.compile(r"[(“]*<math\b.*?</math>[-.,:;?!)”]*")
+
+
+def environment(package: str = "verify.engine.report") -> Environment:
+    """Templates from a package's `templates` folder. They may include "base.css"."""
+    loaders = [PackageLoader(name) for name in dict.fromkeys([package, "verify.engine.report"])]
+    templates = Environment(
+        loader=ChoiceLoader(loaders),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(prose=prose, phrase=phrase, curled=curled, quantity=quantity)
+    return templates
+
+
+def prose(text: str) -> Markup:
+    """Prose as paragraphs."""
+    return Markup().join(Markup("<p>{}</p>").format(_line(each)) for each in paragraphs(text))
+
+
+def phrase(text: str) -> Markup:
+    """Prose run together, for use inside a sentence or a cell."""
+    return Markup(" ").join(map(_line, paragraphs(text)))
+
+
+def quantity(name: str) -> Markup:
+    """A plain name, with any subscript or power set as one."""
+    return Markup().join(
+        part if level == "base" else Markup("<{0}>{1}</{0}>").format(level, part)
+        for level, part in levels(curled(name))
+    )
+
+
+def curled(text: str) -> str:
+    """Typographic apostrophes, where one cannot be a prime or a quotation mark."""
+    return re.sub(r"(?<=[A-Za-z]{2})'(?=[st]\b)", "’", text)
+
+
+def _line(pieces: list[Piece]) -> Markup:
+    return Markup(
+        _PUNCTUATED.sub(r'<span class="whole">\g<0></span>', "".join(map(_piece, pieces)))
+    )
+
+
+def _piece(piece: Piece) -> Markup:
+    if piece.kind == "text":
+        return escape(curled(piece.content))
+    formula = Markup(to_mathml(piece.content, display=piece.kind == "display"))
+    if piece.kind == "inline":
+        return formula
+    return Markup('<span class="display">{}</span>').format(formula)
