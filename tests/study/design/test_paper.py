@@ -60,8 +60,8 @@ def test_as_printed_has_equal_coefficients_and_half_the_confounding():
         )
 
 
-def test_the_authors_noisy_search_ended_near_the_solution(reference):
-    authors = read_grid(reference / "study" / "grid.csv")
+def test_the_authors_noisy_search_ended_near_the_solution(authors_results):
+    authors = read_grid(authors_results / "grid.csv")
     assert [(x.key, x.signs) for x in authors] == [(x.key, x.signs) for x in GRID]
     for theirs, ours in zip(authors, GRID, strict=True):
         for a, b in zip(theirs.cells, ours.cells, strict=True):

@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 from verify.study.summary.agreement import read_reference
 from verify.study.summary.conclusions import judge
+from verify.study.summary.tables import Tables
 from verify.study.summary.verdicts import alike, ordered
 
 
@@ -29,8 +32,8 @@ def test_verdicts(rule, gaps, verdict):
 
 
 @pytest.fixture(scope="module")
-def authors(reference):
-    rates = read_reference(reference / "study" / "rates.csv")
+def authors(authors_results):
+    rates = read_reference(authors_results / "rates.csv")
     return rates.assign(se=(rates.rate * (1 - rates.rate) / 400) ** 0.5)
 
 
@@ -43,11 +46,16 @@ def test_the_authors_results_support_some_of_their_conclusions_and_not_others(au
     assert [count.verdict for count in conclusions[3].counts[:2]] == ["holds", "contradicted"]
 
 
-def test_verdicts_follow_the_numbers(authors):
-    mirrored = judge(authors.assign(rate=1 - authors.rate))
+@pytest.fixture(scope="module")
+def rerun():
+    return Tables.load(Path(__file__).parents[3] / "reports" / "study").rates
+
+
+def test_verdicts_follow_the_numbers(rerun):
+    mirrored = judge(rerun.assign(rate=1 - rerun.rate))
     assert [mirrored[k].verdict for k in (0, 2, 4, 5)] == ["contradicted"] * 3 + ["holds"]
 
 
-def test_a_conclusion_with_no_cells_is_undecided(authors):
-    conclusions = judge(authors[authors.scenario == "null"])
+def test_a_conclusion_with_no_cells_is_undecided(rerun):
+    conclusions = judge(rerun[rerun.scenario == "null"])
     assert [(c.verdict, c.counts) for c in conclusions[4:]] == [("undecided", [])] * 3

@@ -12,8 +12,8 @@ def shift_at(rate):
     return brentq(lambda shift: norm.sf(z - shift) + norm.cdf(-z - shift) - rate, 0, 9)
 
 
-def test_figure_two_agrees_with_the_authors_sampled_version(reference):
-    *selection, shared = pd.read_csv(reference / "study" / "confounding.csv").itertuples()
+def test_figure_two_agrees_with_the_authors_sampled_version(authors_results):
+    *selection, shared = pd.read_csv(authors_results / "confounding.csv").itertuples()
     for study, theirs in zip(SELECTION_STUDIES, selection, strict=True):
         assert study.signs == theirs.signs
         assert " ".join(map(str, study.support)) == theirs.support_1_based
