@@ -6,6 +6,8 @@ from typing import Any
 import hypothesis
 from hypothesis.strategies import SearchStrategy
 
+from verify.engine.search.isolation import isolated_hypothesis
+
 
 class _CounterexampleError(Exception):
     pass
@@ -41,7 +43,8 @@ def search(
                 report_multiple_bugs=False,
                 suppress_health_check=list(hypothesis.HealthCheck),
             )
-            hypothesis.seed(seed)(settings(hypothesis.given(cases)(attempt)))()
+            with isolated_hypothesis():
+                hypothesis.seed(seed)(settings(hypothesis.given(cases)(attempt)))()
         else:
             for case in cases:
                 attempt(case)

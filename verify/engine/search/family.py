@@ -1,0 +1,168 @@
+"""Building laws from a Hypothesis strategy, by answering the choices that it asks for.
+
+A law is then a list of numbers, its recipe, which can be nudged, simplified and typed back in.
+"""
+
+import inspect
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from hypothesis.control import BuildContext
+from hypothesis.errors import StopTest, UnsatisfiedAssumption
+from hypothesis.internal.conjecture.data import ConjectureData
+from hypothesis.internal.conjecture.providers import PrimitiveProvider
+from hypothesis.strategies import SearchStrategy
+
+from verify.engine.montecarlo.sequential import Trial
+from verify.engine.search.choices import Choice, Number, Range
+
+_LONGEST_TEXT = 8  # characters beyond the fewest allowed
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One law of a family, and the choices that made it."""
+
+    trial: Trial
+    choices: tuple[Choice, ...]
+
+    @property
+    def values(self) -> list[Number]:
+        return [choice.value for choice in self.choices]
+
+    @property
+    def identity(self) -> object:
+        """Equal for the same law. Where trials cannot be compared, their choices stand in."""
+        if type(self.trial).__eq__ is not object.__eq__:
+            try:
+                hash(self.trial)
+                return self.trial
+            except TypeError:
+                pass
+        return tuple(self.values)
+
+
+class _Answers(PrimitiveProvider):
+    """Gives the planned values in turn. Where none fits it draws one, or takes the simplest."""
+
+    def __init__(
+        self, data: Any, /, plan: Sequence[Number], rng: np.random.Generator | None
+    ) -> None:
+        super().__init__(data)
+        self._plan, self._rng = plan, rng
+        self.made: list[Choice] = []
+
+    def _choose(self, span: Range, otherwise: Number | None = None) -> Any:
+        index = len(self.made)
+        if index < len(self._plan) and span.holds(self._plan[index]):
+            value = self._plan[index]
+        elif self._rng is None:
+            value = span.simplest
+        else:
+            value = span.draw(self._rng) if otherwise is None else otherwise
+        self.made.append(Choice(value, span))
+        return value
+
+    def draw_boolean(self, p: float = 0.5) -> bool:
+        if not 0 < p < 1:
+            return p >= 1
+        drawn = None if self._rng is None else int(self._rng.random() < p)
+        return bool(self._choose(Range(0, 1, whole=True), drawn))
+
+    def draw_integer(
+        self, min_value: int | None = None, max_value: int | None = None, **_: Any
+    ) -> int:
+        return self._choose(Range.between(min_value, max_value, whole=True))
+
+    def draw_float(self, *, min_value: float = -np.inf, max_value: float = np.inf, **_: Any) -> Any:
+        return self._choose(Range.between(min_value, max_value, whole=False))
+
+    def draw_string(self, intervals: Any, *, min_size: int = 0, max_size: int = 10**10) -> str:
+        places = self._draw_places(len(intervals), min_size, max_size)
+        return "".join(map(intervals.char_in_shrink_order, places))
+
+    def draw_bytes(self, min_size: int = 0, max_size: int = 10**10) -> bytes:
+        return bytes(self._draw_places(256, min_size, max_size))
+
+    def _draw_places(self, count: int, min_size: int, max_size: int) -> list[int]:
+        size = self.draw_integer(min_size, min(max_size, min_size + _LONGEST_TEXT)) if count else 0
+        return [self.draw_integer(0, count - 1) for _ in range(size)]
+
+
+def require_strategy(trials: object) -> None:
+    if not isinstance(trials, SearchStrategy):
+        hint = "; for one trial, use evidence.check" if callable(trials) else ""
+        if isinstance(trials, list | tuple):
+            hint = "; for a list of trials, use st.sampled_from(trials)"
+        raise TypeError(
+            f"trials must be a Hypothesis strategy, such as st.builds(MyTrial, ...), "
+            f"got {trials!r}{hint}"
+        )
+
+
+def build(
+    trials: SearchStrategy[Any], plan: Sequence[Number] = (), rng: np.random.Generator | None = None
+) -> Member | None:
+    """The law that follows `plan` as far as it can, or None if the strategy rejects it."""
+    data = ConjectureData(random=None, provider=_Answers, provider_kw={"plan": plan, "rng": rng})
+    answers: Any = data.provider
+    try:
+        with BuildContext(data, wrapped_test=build):
+            trial = data.draw(trials)
+    except (StopTest, UnsatisfiedAssumption):
+        return None
+    except Exception as error:
+        values = [choice.value for choice in answers.made]
+        error.add_note(f"while the strategy was building a trial from the values {values}")
+        raise
+    _require_trial(trial)
+    return Member(trial, tuple(answers.made))
+
+
+def _require_trial(trial: Any) -> None:
+    problem = f"the strategy must give trials, each called as trial(rng, n, size); it gave {trial!r}"
+    if not callable(trial) or isinstance(trial, type):
+        raise TypeError(problem)
+    try:
+        signature = inspect.signature(trial)
+    except ValueError:  # a compiled function may have none
+        return
+    for count in (3, 4):
+        try:
+            signature.bind(*range(count))
+            return
+        except TypeError:
+            continue
+    raise TypeError(f"{problem}, which takes {signature}")
+
+
+def recipe_of(member: Member, call: int) -> str:
+    """Text that any shell leaves alone: which call of its check the search is, then the choices."""
+    return "_".join(map(repr, [call, *member.values]))
+
+
+def read_recipe(recipe: str) -> tuple[int, list[Number]]:
+    """
+    >>> read_recipe("1_0.5_3_-1e-05")
+    (1, [0.5, 3, -1e-05])
+    """
+    call, *parts = recipe.strip().split("_")
+    try:
+        return int(call), [int(p) if p.lstrip("-").isdigit() else float(p) for p in parts]
+    except ValueError:
+        raise ValueError(
+            f"a recipe is numbers joined by underscores, as in the evidence; got {recipe!r}"
+        ) from None
+
+
+def rebuild(trials: SearchStrategy[Any], recipe: str) -> Member:
+    _, values = read_recipe(recipe)
+    member = build(trials, values)
+    if member is None or member.values != values:
+        raise ValueError(
+            f"the recipe {recipe!r} makes no law of this family: it belongs to another check, "
+            "or the strategy has changed since it was recorded"
+        )
+    return member
