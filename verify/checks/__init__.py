@@ -5,16 +5,27 @@ fixture with a trial, quantities and bands. docs/claims.md is the tutorial.
 """
 
 from verify.engine.checking.pictures import curve_picture
-from verify.engine.checking.roles import control, erratum, instance, survey
 from verify.engine.evidence.record import Cells, Claim, Erratum, Panel, Paper, Picture, Series
-from verify.engine.montecarlo.bands import approaching, at_least, at_most, bounded_by, exactly
+from verify.engine.montecarlo.bands import (
+    above,
+    approaching,
+    at_least,
+    at_most,
+    below,
+    bounded_by,
+    exactly,
+    falls_as,
+    tends_to,
+)
 from verify.engine.montecarlo.conditional import (
     ConditionalDistance,
     ConditionalProbability,
     ConditionalQuantileGap,
     ConditionalValue,
 )
-from verify.engine.montecarlo.quantities import Distance, Mean, Probability, Quantile
+from verify.engine.montecarlo.quantities import Distance, Mean, Probability, Quantile, Vanishing
+from verify.engine.montecarlo.trials import one_at_a_time
+from verify.engine.plugin.marks import control, erratum, instance, survey
 
 __all__ = [
     "Cells",
@@ -32,14 +43,20 @@ __all__ = [
     "Probability",
     "Quantile",
     "Series",
+    "Vanishing",
+    "above",
     "approaching",
     "at_least",
     "at_most",
+    "below",
     "bounded_by",
     "control",
     "curve_picture",
     "erratum",
     "exactly",
+    "falls_as",
     "instance",
+    "one_at_a_time",
     "survey",
+    "tends_to",
 ]

@@ -10,9 +10,10 @@ from verify.errors import UsageError
 class Profile(NamedTuple):
     climb: tuple[int, ...]  # further rungs, as multiples of a ladder's top
     sharpness: float  # multiplies each band's resolution
+    examples: int  # multiplies the number of laws that a search tries
 
 
-PROFILES = {"standard": Profile((), 1.0), "thorough": Profile((4,), 0.8)}
+PROFILES = {"standard": Profile((), 1.0, 1), "thorough": Profile((4,), 0.8, 10)}
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Settings:
     profile: str = "standard"
     estimator: str | None = None
     law: str | None = None  # given exactly when there is an estimator
+    recipe: str | None = None  # of the one law that a search should judge
 
     def __post_init__(self) -> None:
         if self.profile not in PROFILES:

@@ -16,8 +16,9 @@ from verify.checks import (
     Probability,
     Quantile,
 )
-from verify.engine.montecarlo.sequential import BrokenReplicateError, Tally, sample
+from verify.engine.montecarlo.sequential import BrokenReplicateError, sample
 from verify.engine.montecarlo.streams import Streams
+from verify.engine.montecarlo.tally import Tally
 
 
 def measure(trial, quantity, band, seed=0, block=1024):

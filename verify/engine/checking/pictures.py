@@ -7,6 +7,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.engine.evidence.record import Measurement, Panel, Picture, Series
+from verify.engine.montecarlo.distributions import cdf_with_left_limit, quantiles_of
 
 
 def _rounded(values: Any) -> list[float]:
@@ -15,7 +16,7 @@ def _rounded(values: Any) -> list[float]:
 
 def distribution_panel(n: int, sample: Floats, limit: Any) -> Panel:
     """The empirical distribution function given each of a few draws of F_n, over the limit's."""
-    low, high = limit.ppf([0.002, 0.998])
+    low, high = quantiles_of(limit, [0.002, 0.998])
     grid = np.linspace(low, high, 81) if high > low else np.linspace(low - 1, low + 1, 81)
     draws = [
         Series(
@@ -26,7 +27,12 @@ def distribution_panel(n: int, sample: Floats, limit: Any) -> Panel:
         )
         for row in np.sort(sample[:6], axis=-1)
     ]
-    theory = Series(label="limit", style="theory", x=_rounded(grid), y=_rounded(limit.cdf(grid)))
+    theory = Series(
+        label="limit",
+        style="theory",
+        x=_rounded(grid),
+        y=_rounded(cdf_with_left_limit(limit, grid)[0]),
+    )
     return Panel(title=f"n = {n}", series=[*draws, theory])
 
 
@@ -55,7 +61,7 @@ def curve_picture(
         label="formula", style="theory", x=_rounded(grid), y=_rounded(map(formula, grid))
     )
     panels = []
-    for rung in zip(*measured, strict=True):
+    for rung in zip(*measured, strict=False):  # with `up_to` some ladders go higher
         low, high = zip(*(m.interval for m in rung if m.interval), strict=True)
         points = Series(
             label="simulated",

@@ -1,40 +1,20 @@
 """The `evidence` fixture: it measures what a check asks for and keeps the results."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from hypothesis.strategies import SearchStrategy
 
 from verify.engine.checking import arithmetic, pictures, rules
+from verify.engine.checking.ladder import Ladder
 from verify.engine.checking.roles import expects_failure
-from verify.engine.evidence.outcomes import pack
-from verify.engine.evidence.record import (
-    Claim,
-    Ends,
-    Measurement,
-    Outcomes,
-    Panel,
-    Picture,
-    Role,
-    Verdict,
-)
-from verify.engine.montecarlo.bands import Band
+from verify.engine.evidence.record import Claim, Measurement, Panel, Picture, Role, Search
 from verify.engine.montecarlo.conditional import ConditionalDistance
-from verify.engine.montecarlo.quantities import Distance, Quantity
-from verify.engine.montecarlo.sequential import OutOfTimeError, Tally, Trial, sample
+from verify.engine.montecarlo.quantities import Quantity
 from verify.engine.montecarlo.streams import Streams
-from verify.engine.settings import PROFILES, Settings
-
-_GLIMPSE = 2048  # the most replicates for a control below its top n, where nothing is decided
-
-
-class _Job(NamedTuple):
-    tally: Tally
-    band: Band | None
-    expected: Verdict | None
-    known_value: bool = False
+from verify.engine.montecarlo.trials import Trial
+from verify.engine.settings import Settings
 
 
 class Recorder:
@@ -45,13 +25,15 @@ class Recorder:
         role: Role,
         settings: Settings,
         pace: Callable[[int, int, int, int], None] | None = None,
+        progress: Callable[[str], None] | None = None,
     ) -> None:
-        """`pace` hears n and the rungs left, then what `sample` tells its own `pace`."""
-        self._pace = pace
+        """`pace` is as for a `Ladder`. `progress` hears how far a search has come."""
+        self._pace, self._progress = pace, progress
         self._id, self._claim, self._role, self._settings = check_id, claim, role, settings
         self._names: set[str] = set()
         self._calls = 0
         self._measurements: list[Measurement] = []
+        self._searches: list[Search] = []
         self._pictures: list[Picture] = []
         self._notes: list[str] = []
 
@@ -60,6 +42,8 @@ class Recorder:
         trial: Trial,
         *quantities: Quantity,
         n: int | Sequence[int],
+        up_to: int | None = None,
+        over: Mapping[str, Iterable[Any]] | None = None,
         block: int | None = None,
         relaxed: bool = False,
         climb: bool = True,
@@ -74,6 +58,11 @@ class Recorder:
             the first axis. With a quantity that samples given F_n it also receives `inner`.
         n
             The ladder of sample sizes.
+        up_to
+            While a limit is not reached and its gap is closing, climb as far as this n.
+        over
+            Further parameters and their values, as in `{"ratio": (0.25, 1, 4)}`. The trial
+            receives each combination by keyword.
         block
             Replicates for each call of `trial`. The default suits arrays of shape (size, n).
         relaxed
@@ -86,35 +75,45 @@ class Recorder:
         Each quantity's measurements along the ladder, by name.
         """
         __tracebackhide__ = True
-        ladder = list(n) if isinstance(n, Iterable) else [n]
-        rules.require_ladder(ladder, for_a_limit=self._claim.limit and self._role == "instance")
-        if not quantities:
-            raise ValueError("evidence.check needs a quantity to measure")
+        if not callable(trial):
+            raise TypeError(f"the first argument is the trial, a function; got {trial!r}")
+        prepare = partial(
+            rules.prepared, quantities, tuple(n) if isinstance(n, Iterable) else n,
+            self._claim, self._role, self._settings.profile,
+            up_to=up_to, relaxed=relaxed, climb=climb,
+        )  # fmt: skip
+        plans = [(point, prepare(parameters=point)) for point in rules.points_of(over)]
         for quantity in quantities:
-            rules.require_bands(quantity, self._role, ladder, relaxed=relaxed)
             self._claim_name(quantity.name)
-        if climb and self._claim.limit:
-            ladder += [ladder[-1] * step for step in PROFILES[self._settings.profile].climb]
 
-        streams = self._next_streams()
-        found: dict[str, list[Measurement]] = {quantity.name: [] for quantity in quantities}
+        streams, start = self._next_streams(), len(self._measurements)
         pictured = next((q for q in quantities if isinstance(q, ConditionalDistance)), None)
-        panels: list[Panel] = []
-        for rung in map(int, ladder):
-            jobs = [job for q in quantities for job in self._jobs(q, rung, rung == ladder[-1])]
-            watch = partial(_add_panel, panels, pictured, rung) if pictured else None
-            rungs_left = sum(later > rung for later in ladder)
-            pace = partial(self._pace, rung, rungs_left) if self._pace else None
-            tallies = [job.tally for job in jobs]
+        panels: dict[int, Panel] = {}
+        for point, plan in plans:
+            ladder = Ladder(
+                trial,
+                plan.quantities,
+                plan.sizes,
+                streams,  # shared by the points, which makes their curve smooth
+                self._role,
+                up_to=plan.up_to,
+                block=block,
+                parameters=point,
+                pace=self._pace,
+                watch=partial(_add_panel, panels, pictured) if pictured else None,
+            )
             try:
-                sample(trial, tallies, rung, streams, block=block, watch=watch, pace=pace)
-            except OutOfTimeError:
-                self._keep([job for job in jobs if job.tally.estimate], rung)
-                raise
-            for measurement in self._keep(jobs, rung):
-                found.setdefault(measurement.name, []).append(measurement)
+                ladder.run()
+            finally:
+                self._measurements += ladder.measurements()
+        if over:
+            self._measurements[start:] = _refuted_anywhere(self._measurements[start:])
         if panels and not self._pictures:
-            self.show(pictures.distributions_picture(panels))
+            self.show(pictures.distributions_picture(list(panels.values())))
+
+        found: dict[str, list[Measurement]] = {quantity.name: [] for quantity in quantities}
+        for m in self._measurements[start:]:
+            found.setdefault(m.name if m.purpose == "known value" else m.quantity, []).append(m)
         return found
 
     def check_exactly(
@@ -158,15 +157,10 @@ class Recorder:
     def _findings(self) -> dict[str, Any]:
         return {
             "measurements": self._measurements,
+            "searches": self._searches,
             "pictures": self._pictures,
             "notes": self._notes,
         }
-
-    def _keep(self, jobs: list[_Job], n: int) -> list[Measurement]:
-        # Controls are compared by verdict alone, so their replicates need not be stored.
-        made = [_measurement(job, n, paired=not expects_failure(self._role)) for job in jobs]
-        self._measurements += made
-        return made
 
     def _claim_name(self, name: str) -> None:
         if name in self._names:
@@ -177,95 +171,17 @@ class Recorder:
         self._calls += 1
         return Streams(self._settings.seed, f"{self._id}#{self._calls}")
 
-    def _jobs(self, quantity: Quantity, n: int, is_top: bool) -> list[_Job]:
-        sharpness = PROFILES[self._settings.profile].sharpness
-        within, outside = (
-            b and b.sharpened(sharpness) for b in (quantity.within, quantity.outside)
-        )
 
-        def decide(band: Band, expected: Verdict, known_value: bool = False) -> _Job:
-            tally = Tally(quantity, _ends(quantity, band, n), mirrored=_mirrored(quantity, band, n))
-            return _Job(tally, band, expected, known_value)
-
-        if not (within or outside):
-            return [_Job(Tally(quantity, None, quantity.replicates), None, None)]
-        if within and not expects_failure(self._role):
-            return [decide(within, "supported")]
-        if not is_top:
-            return [_Job(Tally(quantity, None, min(quantity.replicates, _GLIMPSE)), outside, None)]
-        jobs = [decide(outside, "refuted")] if outside else []
-        if within:
-            jobs.append(decide(within, "supported", known_value=outside is not None))
-        return jobs
+def _add_panel(panels: dict[int, Panel], quantity: ConditionalDistance, n: int, drawn: Any) -> None:
+    panels.setdefault(n, pictures.distribution_panel(n, quantity.of(drawn), quantity.to))
 
 
-def _reachable(quantity: Quantity, low: float, high: float) -> tuple[float, float] | None:
-    """The part of a band that the quantity can reach, if that has any width."""
-    least, most = quantity.range
-    low, high = max(low, least), min(high, most)
-    return (low, high) if low < high else None
-
-
-def _ends(quantity: Quantity, band: Band, n: int) -> tuple[float, float]:
-    if ends := _reachable(quantity, *band.ends(n)):
-        return ends
-    raise ValueError(f"{quantity.name!r}: the band at n = {n} has no width in {quantity.range}")
-
-
-def _mirrored(quantity: Quantity, band: Band, n: int) -> tuple[float, float] | None:
-    if band.side == "both":
-        return None
-    target, tolerance = band.target(n), band.tolerance(n)
-    return _reachable(quantity, target - tolerance, target + tolerance)
-
-
-def _add_panel(panels: list[Panel], quantity: ConditionalDistance, n: int, drawn: Any) -> None:
-    panels.append(pictures.distribution_panel(n, quantity.of(drawn), quantity.to))
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
-def _open_ended(low: float, high: float) -> Ends:
-    return _finite(low), _finite(high)
-
-
-def _measurement(job: _Job, n: int, *, paired: bool) -> Measurement:
-    tally, band, quantity = job.tally, job.band, job.tally.quantity
-    assert tally.estimate is not None
-    target = band.target(n) if band else quantity.target
-    return Measurement(
-        name=quantity.name + (", against its known value" if job.known_value else ""),
-        n=n,
-        replicates=tally.replicates,
-        estimate=_finite(tally.estimate.value),
-        interval=_open_ended(tally.estimate.low, tally.estimate.high),
-        band=_open_ended(*_ends(quantity, band, n)) if band else None,
-        basis=band.basis if band else None,
-        because=band.because if band else "",
-        target=target,
-        kind=quantity.kind,
-        purpose="known value"
-        if job.known_value
-        else ("hypothesis" if quantity.hypothesis else "conclusion"),
-        expected=job.expected,
-        verdict=tally.verdict,
-        method=_method(quantity),
-        inner=tally.inner,
-        degenerate=tally.degenerate,
-        side=band.side if band else "both",
-        outcomes=_outcomes(tally) if paired and target is not None else None,
-    )
-
-
-def _outcomes(tally: Tally) -> Outcomes | None:
-    if isinstance(tally.quantity, Distance):  # a property of the whole sample, not of a replicate
-        return None
-    values = tally.values
-    return pack(values[:, 0] if values.ndim > 1 else values, getattr(tally.quantity, "level", None))
-
-
-def _method(quantity: Quantity) -> str:
-    level = getattr(quantity, "level", None)
-    return quantity.method if level is None else f"{level:g}-quantile, by {quantity.method}"
+def _refuted_anywhere(measurements: list[Measurement]) -> list[Measurement]:
+    """A claim about every point of `over` falls at one, so a control need not fail at the rest."""
+    fallen = {m.quantity for m in measurements if m.expected == m.verdict == "refuted"}
+    return [
+        m.model_copy(update={"expected": None, "verdict": None, "advice": ""})
+        if m.quantity in fallen and m.expected == "refuted" != m.verdict
+        else m
+        for m in measurements
+    ]

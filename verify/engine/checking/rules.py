@@ -1,20 +1,27 @@
 """What a ladder and its bands must satisfy before anything is simulated."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise, product
 from numbers import Integral
+from typing import Any, NamedTuple
 
 from verify.engine.checking.roles import expects_failure
-from verify.engine.evidence.record import Role
-from verify.engine.montecarlo.bands import Band
-from verify.engine.montecarlo.quantities import Quantity
+from verify.engine.evidence.record import Claim, Role
+from verify.engine.montecarlo.bands import KINDS_WITH_UNITS, Band
+from verify.engine.montecarlo.limits import SPAN
+from verify.engine.montecarlo.quantities import Quantity, Vanishing
+from verify.engine.settings import PROFILES
 
-# The widest tolerance at the top of a ladder; twice this where each replicate fits a noisy model.
+# The widest tolerance of an exact value or a bound at the top of a ladder; twice this where each
+# replicate fits a noisy model. For a quantile or a mean it is a share of a target above 1 in size.
 WIDEST = {
     "size": 0.015,
+    "coverage": 0.015,
     "power": 0.03,
     "disagreement": 0.02,
     "distance": 0.05,
+    "ky fan": 0.05,
     "quantile": 0.1,
     "probability": 0.05,
     "mean": 0.05,
@@ -22,46 +29,162 @@ WIDEST = {
 _ROUNDING = 1e-12
 
 
-def require_ladder(ladder: Sequence[int], *, for_a_limit: bool) -> None:
-    if not ladder or any(not isinstance(n, Integral) or n < 1 for n in ladder):
-        raise ValueError(f"n must hold positive whole numbers, got {ladder}")
-    if any(lower >= upper for lower, upper in pairwise(ladder)):
-        raise ValueError(f"n must increase, got {ladder}")
-    if for_a_limit and (len(ladder) < 3 or ladder[-1] < 16 * ladder[0]):
+class Prepared(NamedTuple):
+    """What a `Ladder` needs."""
+
+    quantities: list[Quantity]
+    sizes: list[int]
+    up_to: int | None
+
+
+def prepared(
+    quantities: Sequence[Quantity],
+    n: int | Iterable[int],
+    claim: Claim,
+    role: Role,
+    profile: str = "standard",
+    *,
+    up_to: int | None = None,
+    relaxed: bool = False,
+    climb: bool = True,
+    short: bool = False,
+    parameters: Mapping[str, Any] | None = None,
+) -> Prepared:
+    """Refuse a check that would mean nothing. Otherwise settle its bands and its sample sizes.
+
+    A `short` ladder needs only two rungs, for sizes that a user chose.
+    """
+    __tracebackhide__ = True
+    if not quantities:
+        raise ValueError("evidence.check needs a quantity to measure")
+    settled = [_settled(quantity, role, parameters or {}, relaxed) for quantity in quantities]
+    bases = {band.basis for q in settled for band in (q.within, q.outside) if band}
+    sizes = list(n) if isinstance(n, Iterable) else [n]
+    is_read_along_n = bool(bases & {"limit", "slope"})
+    if short and is_read_along_n and len(sizes) < 2:
+        raise ValueError(f"a limit needs two or more n, got {sizes}")
+    _require_ladder(
+        sizes, claim.limit and role == "instance" and not short, is_read_along_n and not short
+    )
+    if up_to is not None:
+        if not isinstance(up_to, Integral) or up_to < sizes[-1]:
+            raise ValueError(f"up_to must be a whole number of at least {sizes[-1]}, got {up_to!r}")
+        if "limit" not in bases:
+            raise ValueError("up_to climbs towards a limit; give a quantity a band with tends_to")
+    for quantity in settled:
+        for band in filter(None, (quantity.within, quantity.outside)):
+            _require_tight(quantity.under(band), band, sizes, relaxed)
+
+    further, sharpness = PROFILES[profile].climb, PROFILES[profile].sharpness
+    if climb and claim.limit:
+        sizes += [sizes[-1] * step for step in further]
+        up_to = up_to and up_to * max(further, default=1)
+    sharpened = [
+        replace(
+            q,
+            within=q.within and q.within.sharpened(sharpness),
+            outside=q.outside and q.outside.sharpened(sharpness),
+        )
+        for q in settled
+    ]
+    return Prepared(sharpened, list(map(int, sizes)), up_to and int(up_to))
+
+
+def points_of(over: Mapping[str, Iterable[Any]] | None) -> list[dict[str, Any]]:
+    """Every combination of the parameters' values.
+
+    >>> points_of({"a": (1, 2), "b": ["x"]}), points_of(None)
+    ([{'a': 1, 'b': 'x'}, {'a': 2, 'b': 'x'}], [{}])
+    """
+    if over is None:
+        return [{}]
+    example = 'as in over={"ratio": (0.25, 1, 4)}'
+    if not isinstance(over, Mapping):
+        raise TypeError(f"over maps names to values, {example}; got {over!r}")
+    axes = []
+    for name, values in over.items():
+        if not isinstance(name, str) or name in ("rng", "n", "size", "inner"):
+            raise ValueError(f"over cannot have a parameter named {name!r}")
+        axes.append(list(values) if isinstance(values, Iterable) else [])
+        if isinstance(values, str) or not axes[-1]:
+            raise ValueError(f"over needs a list of values for {name!r}, {example}; got {values!r}")
+        if len(set(map(repr, axes[-1]))) < len(axes[-1]):
+            raise ValueError(f"over repeats a value of {name!r}: {values!r}")
+    return [dict(zip(over, values, strict=True)) for values in product(*axes)]
+
+
+def _require_ladder(sizes: Sequence[int], claims_a_limit: bool, is_read_along_n: bool) -> None:
+    if not sizes or any(not isinstance(n, Integral) or n < 1 for n in sizes):
+        raise ValueError(f"n must hold positive whole numbers, got {sizes}")
+    if any(lower >= upper for lower, upper in pairwise(sizes)):
+        raise ValueError(f"n must increase, got {sizes}")
+    if (claims_a_limit or is_read_along_n) and (len(sizes) < 3 or sizes[-1] < SPAN * sizes[0]):
+        finite = "; for a claim about finite n, write Claim(..., limit=False)"
         raise ValueError(
-            f"a claim about a limit needs three or more n spanning a factor of 16, got {ladder}; "
-            "for a claim about finite n, write Claim(..., limit=False)"
+            f"a claim about a limit needs three or more n spanning a factor of {SPAN}, such as "
+            f"{(sizes[0], 4 * sizes[0], 16 * sizes[0])}, got {sizes}"
+            + ("" if is_read_along_n else finite)
         )
 
 
-def require_bands(quantity: Quantity, role: Role, ladder: Sequence[int], *, relaxed: bool) -> None:
+def _settled(
+    quantity: Quantity, role: Role, parameters: Mapping[str, Any], relaxed: bool
+) -> Quantity:
     if not isinstance(quantity, Quantity):
         raise TypeError(f"expected a quantity such as Probability(...), got {quantity!r}")
     if quantity.kind not in WIDEST:
         raise ValueError(f"kind must be one of {', '.join(WIDEST)}; got {quantity.kind!r}")
+    if role == "survey" and isinstance(quantity, Vanishing) and quantity.has_default_band:
+        return replace(quantity, within=None, target=0.0)
     if role == "survey" and (quantity.within or quantity.outside):
         raise ValueError(f"{quantity.name!r}: a survey has no bands")
     if quantity.outside and not expects_failure(role):
         raise ValueError(f"{quantity.name!r}: only a control or an erratum takes outside=")
-    for band in filter(None, (quantity.within, quantity.outside)):
-        _require_tight(quantity, band, ladder, WIDEST[quantity.kind] * (2 if relaxed else 1))
+
+    def settle(band: Band | None) -> Band | None:
+        if band is None:
+            return None
+        if not isinstance(band, Band):
+            raise TypeError(
+                f"{quantity.name!r}: expected a band such as exactly(...), got {band!r}"
+            )
+        kind = quantity.under(band).kind
+        try:
+            band = band.settled(kind, parameters, relaxed=relaxed)
+        except ValueError as error:
+            raise ValueError(f"{quantity.name!r}: {error}") from None
+        is_a_ky_fan_limit = kind == "ky fan" and band.basis == "limit"
+        if is_a_ky_fan_limit and band.centre and not expects_failure(role):
+            raise ValueError(
+                f"{quantity.name!r} is a distance from 0, so its band is tends_to(0); subtract "
+                f"the limit {band.centre:g} from its values"
+            )
+        return band
+
+    return replace(quantity, within=settle(quantity.within), outside=settle(quantity.outside))
 
 
-def _require_tight(quantity: Quantity, band: Band, ladder: Sequence[int], widest: float) -> None:
-    if not isinstance(band, Band):
-        raise TypeError(f"{quantity.name!r}: expected a band such as exactly(...), got {band!r}")
-    tolerances = [band.tolerance(n) for n in ladder]
+def _require_tight(quantity: Quantity, band: Band, sizes: Sequence[int], relaxed: bool) -> None:
+    if band.basis == "slope":
+        return
+    top, (least, most) = sizes[-1], quantity.range
+    low, high = band.ends(top)
+    if low <= least and most <= high and band.basis != "strict":
+        raise ValueError(f"{quantity.name!r}: the band holds every possible value")
+    if band.basis in ("limit", "strict"):
+        return
+    tolerances = [band.tolerance(n) for n in sizes]
     if any(later > earlier + _ROUNDING for earlier, later in pairwise(tolerances)):
         raise ValueError(f"{quantity.name!r}: the band widens along n")
-    top, (least, most) = ladder[-1], quantity.range
-    low, high = band.ends(top)
-    if low <= least and most <= high:
-        raise ValueError(f"{quantity.name!r}: the band holds every possible value")
     # A one-sided bound on a distance is judged by its upper end, since the distance should vanish.
-    vanishing = quantity.kind in ("distance", "disagreement") and band.side == "upper"
+    vanishing = quantity.kind in ("distance", "ky fan", "disagreement") and band.side == "upper"
     reach = high if vanishing else tolerances[-1]
+    has_units = quantity.kind in KINDS_WITH_UNITS
+    unit = max(1, abs(band.target(top))) if has_units else 1
+    widest = WIDEST[quantity.kind] * unit * (2 if relaxed else 1)
     if reach > widest + _ROUNDING:
+        remedy = ", or divide the values by their natural scale" if has_units else ""
         raise ValueError(
-            f"{quantity.name!r}: the band's tolerance at n = {top} is {reach:.3g}, and a "
-            f"{quantity.kind} may have at most {widest:g}"
+            f"{quantity.name!r}: the band's tolerance at n = {top} is {reach:.3g}, and this "
+            f"{quantity.kind} may have at most {widest:.3g}; narrow the band{remedy}"
         )

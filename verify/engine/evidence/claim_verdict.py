@@ -48,11 +48,13 @@ def explain_failure(check: Check) -> str:
     """What a failed check prints: the numbers, a reading of them, and how to replay it."""
     missed = [m for m in check.measurements if m.verdict != m.expected]
     lines = [f"{check.id} ({check.role}) did not pass.", *(f"  {describe(m)}" for m in missed)]
+    lines += dict.fromkeys(m.advice for m in missed if m.advice)
     if check.error:
         lines.append(f"  {check.error}")
-    if any(m.verdict == "inconclusive" for m in missed):
+    if any(m.verdict == "inconclusive" and not m.advice for m in missed):
         lines.append(
-            "Inconclusive: the interval still crossed an end of the band at the last look."
+            "Inconclusive: the interval still crossed an end of the band at the last look. The "
+            "true value is near that end; choose a law or an n that puts it further inside."
         )
     if any(m.expected == "refuted" and m.verdict == "supported" for m in missed):
         lines.append("This law should have broken the claim, so the band may be unable to fail.")

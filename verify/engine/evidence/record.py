@@ -8,16 +8,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from verify.engine.montecarlo.bands import Kind
+
 FORMAT = 2
 
 Verdict = Literal["supported", "refuted", "inconclusive", "error"]
 Role = Literal["instance", "control", "erratum", "survey"]
 # "limit" is `tends_to`, "slope" `falls_as`, "strict" `below` or `above`, "rate" `approaching`.
 Basis = Literal["exact", "bound", "limit", "slope", "strict", "rate", "arithmetic"]
-Kind = Literal[
-    "size", "coverage", "power", "disagreement", "probability", "distance", "ky fan", "quantile",
-    "mean", "slope",
-]  # fmt: skip
 Status = Literal[
     "identical", "within noise", "changed", "better", "worse", "added", "removed", "undecided"
 ]  # fmt: skip

@@ -1,11 +1,33 @@
 """Bands: where a claim puts the true value at each n, and why."""
 
+import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import partial
+from numbers import Real
+from typing import Any, Literal
 
-Value = float | Callable[[int], float]
+Value = float | Callable[..., float]  # a function takes n, and any parameter of `over` by name
+Kind = Literal[
+    "size", "coverage", "power", "disagreement", "probability", "distance", "ky fan", "quantile",
+    "mean", "slope",
+]  # fmt: skip
+
+# How close to its limit each kind of quantity must come. These are fixed before any run.
+TOLERANCES: dict[str, float] = {
+    "size": 0.01,
+    "coverage": 0.01,
+    "disagreement": 0.01,
+    "power": 0.02,
+    "probability": 0.02,
+    "distance": 0.03,
+    "ky fan": 0.05,
+    "quantile": 0.05,
+    "mean": 0.05,
+}
+KINDS_WITH_UNITS = ("quantile", "mean")  # their tolerance is a share of a limit other than 0
+_WIDEST_SLOPE = 0.1
 
 
 def _at(value: Value, n: int) -> float:
@@ -16,7 +38,7 @@ def _at(value: Value, n: int) -> float:
 class Band:
     """A target, widened on one or both sides by a resolution and an allowance that shrinks."""
 
-    basis: Literal["exact", "bound", "rate"]
+    basis: Literal["exact", "bound", "limit", "slope", "strict", "rate"]
     because: str
     centre: Value
     resolution: float
@@ -24,7 +46,7 @@ class Band:
     side: Literal["both", "upper", "lower"] = "both"
 
     def __post_init__(self) -> None:
-        if not self.because.strip():
+        if not (self.because.strip() or self.basis in ("limit", "slope")):
             raise ValueError("because must give the reason for the band")
         if not 0 <= self.resolution < math.inf:
             raise ValueError(f"resolution must be finite and at least 0, got {self.resolution}")
@@ -47,7 +69,82 @@ class Band:
         )
 
     def sharpened(self, factor: float) -> "Band":
-        return replace(self, resolution=self.resolution * factor)
+        """With a finer resolution. The tolerance of a limit or a slope is the same in every run."""
+        is_fixed = self.basis in ("limit", "slope")
+        return self if is_fixed else replace(self, resolution=self.resolution * factor)
+
+    def settled(self, kind: Kind, parameters: Mapping[str, Any], *, relaxed: bool) -> "Band":
+        """The band for one kind of quantity, at one point of `over`."""
+        centre, allowance = (_given(v, parameters) for v in (self.centre, self.allowance))
+        if self.basis != "limit":
+            return replace(self, centre=centre, allowance=allowance)
+        if callable(centre):
+            try:
+                inspect.signature(centre).bind()
+            except TypeError:
+                raise ValueError(
+                    "a limit cannot depend on n: give tends_to a number, or a function of the "
+                    "parameters in over= alone"
+                ) from None
+            centre = centre()
+        unit = abs(centre) if kind in KINDS_WITH_UNITS and centre else 1
+        widest = TOLERANCES[kind] * unit * (2 if relaxed else 1)
+        if self.resolution > widest * (1 + 1e-9):
+            raise ValueError(
+                f"within={self.resolution:g} would widen the tolerance, which is {widest:.3g} for "
+                f"this {kind}. It may only be tightened; try a larger n, or up_to="
+            )
+        return replace(self, centre=centre, resolution=self.resolution or widest)
+
+
+def _given(value: Value, parameters: Mapping[str, Any]) -> Value:
+    if not (parameters and callable(value)):
+        return value
+    try:
+        wanted = inspect.signature(value).parameters
+    except ValueError:  # a built-in function, which can take only n
+        return value
+    return partial(value, **{name: parameters[name] for name in parameters if name in wanted})
+
+
+def tends_to(
+    limit: Value,
+    *,
+    within: float | None = None,
+    side: Literal["both", "upper", "lower"] = "both",
+    because: str = "",
+) -> Band:
+    """The quantity converges to `limit`, so at the top n it must lie within a tolerance of it.
+
+    The tolerance comes from the quantity's kind; `within` may tighten it. With `side="upper"`
+    only an excess counts against the claim.
+    """
+    if not (callable(limit) or (isinstance(limit, Real) and math.isfinite(limit))):
+        raise ValueError(f"the limit must be a finite number, got {limit!r}")
+    if within is not None and not 0 < within < math.inf:
+        raise ValueError(f"within must be a positive number, got {within!r}")
+    return Band("limit", because, limit, within or 0.0, side=side)
+
+
+def falls_as(rate: float, *, within: float = 0.05, because: str = "") -> Band:
+    """The quantity's size is some constant times `n**-rate`, give or take `within` in the rate."""
+    if not 0 < rate < math.inf:
+        raise ValueError(f"rate must be positive, as in falls_as(0.5) for 1/√n; got {rate!r}")
+    if not 0 < within <= _WIDEST_SLOPE or within >= rate:
+        raise ValueError(
+            f"within must be positive, at most {_WIDEST_SLOPE} and below the rate; got {within!r}"
+        )
+    return Band("slope", because, -rate, within)
+
+
+def below(value: Value, *, because: str) -> Band:
+    """The true value is strictly less than `value`."""
+    return Band("strict", because, value, 0.0, side="upper")
+
+
+def above(value: Value, *, because: str) -> Band:
+    """The true value is strictly greater than `value`."""
+    return Band("strict", because, value, 0.0, side="lower")
 
 
 def exactly(value: Value, *, resolution: float, because: str) -> Band:
@@ -83,8 +180,8 @@ def approaching(
 ) -> Band:
     """The limit, give or take `resolution + allowance * n**-rate`.
 
-    `because` gives the reason for the rate and the origin of the allowance. With
-    `side="upper"` only an excess counts against the claim.
+    Prefer `tends_to`, or `falls_as` for a rate: an allowance that was not derived can pass a
+    sequence that never converges.
     """
     if not (rate > 0 and allowance >= 0):
         raise ValueError(f"need rate > 0 and allowance >= 0, got {rate} and {allowance}")

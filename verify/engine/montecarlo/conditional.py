@@ -1,28 +1,37 @@
 """Quantities of two levels: draw F_n, then find a distance under the law given that draw.
 
-Each is summarised by an upper quantile over the draws of F_n. Pooling the inner draws would test
-a weaker, unconditional statement, and a median would miss a failure that happens half the time.
+Pooling the inner draws would test a weaker, unconditional statement. Under `tends_to` each is
+summarised over the draws of F_n by its Ky Fan distance from 0, and under any other band by an upper
+quantile, since a median would miss a failure that happens half the time.
 
 With inner sampling each draw has its own interval, which misses with probability `INNER_MISS`.
 A draw's upper end then falls below the true quantile with probability at most level + INNER_MISS,
 so an order statistic of the upper ends, taken at that level, bounds the quantile. The lower ends
-do likewise, and the one interval accounts for both levels.
+do likewise, and the one interval accounts for both levels. `ky_fan_estimate` does the like.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from scipy.stats import norm
 
 from verify.arrays import Floats
 from verify.engine.montecarlo import intervals
-from verify.engine.montecarlo.looks import cap_for_quantile
-from verify.engine.montecarlo.quantities import Estimate, Kind, Quantile
+from verify.engine.montecarlo.bands import Band, Kind
+from verify.engine.montecarlo.distributions import quantiles_of
+from verify.engine.montecarlo.looks import cap_for_quantile, cap_for_rate, look_at_least
+from verify.engine.montecarlo.quantities import Estimate, Quantile, ky_fan_estimate
 
 INNER_MISS = 0.02
+# A lower end that misses hides a failure as rare as itself from the Ky Fan distance.
+_KY_FAN_LOW_MISS = 0.001
 _INNER_Z = float(norm.isf(INNER_MISS / 2))
+
+_Ends = Callable[[float], tuple[Floats, Floats]]  # from the chance of missing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +52,17 @@ class ConditionalValue(Quantile):
     def values(self, drawn: Any, size: int) -> Floats:
         return np.abs(super().values(drawn, size))
 
+    def under(self, band: Band) -> Self:
+        return replace(self, kind="ky fan") if band.basis == "limit" else self
+
+    def estimate(self, values: Floats, miss: float) -> Estimate:
+        if self.kind == "ky fan":
+            return ky_fan_estimate(values, values, values, miss)
+        return super().estimate(values, miss)
+
+    def cap(self, low: float, high: float) -> int:
+        return cap_for_rate(low, high) if self.kind == "ky fan" else super().cap(low, high)
+
 
 @dataclass(frozen=True, kw_only=True)
 class InnerSampled(ConditionalValue):
@@ -52,12 +72,16 @@ class InnerSampled(ConditionalValue):
 
     def inner_values(self, drawn: Any, size: int, inner: int) -> Floats:
         sample = self._read(drawn, (size, inner))
-        rows = np.column_stack(self.given_each(sample))
+        estimate, ends = self.given_each(sample)
+        low, high = ends(INNER_MISS)
+        if self.kind == "ky fan":
+            low = ends(_KY_FAN_LOW_MISS)[0]
+        rows = np.column_stack([estimate, low, high])
         rows[np.isnan(sample).any(axis=-1)] = np.nan
         return rows
 
-    def given_each(self, sample: Any) -> tuple[Floats, Floats, Floats]:
-        """The estimate, lower end and upper end for each row."""
+    def given_each(self, sample: Any) -> tuple[Floats, _Ends]:
+        """The estimate for each row, and the ends of its interval."""
         raise NotImplementedError
 
     def inner_spread(self, high: float) -> float:
@@ -69,6 +93,10 @@ class InnerSampled(ConditionalValue):
         return math.ceil((1.6 * self.inner_spread(high) / ((high - low) / 4)) ** 2)
 
     def estimate(self, values: Floats, miss: float) -> Estimate:
+        if self.kind == "ky fan":
+            return ky_fan_estimate(
+                values[:, 0], values[:, 1], values[:, 2], miss, (_KY_FAN_LOW_MISS, INNER_MISS)
+            )
         return Estimate(
             float(intervals.sample_quantile(values[:, 0], self.level)),
             float(intervals.quantile_floor(values[:, 1], self.level - INNER_MISS, miss)),
@@ -76,12 +104,17 @@ class InnerSampled(ConditionalValue):
         )
 
     def cap(self, low: float, high: float) -> int:
+        if self.kind == "ky fan":  # replicates are dear, so the cap serves half the tolerance
+            return look_at_least(cap_for_rate(low, high) // 4)
         return cap_for_quantile(self.level, mass=0.05)
 
 
-def _gap(estimate: Floats, low: Floats, high: Floats, to: float) -> tuple[Floats, Floats, Floats]:
-    nearest = np.clip(to, low, high)
-    return abs(estimate - to), abs(nearest - to), np.maximum(to - low, high - to)
+def _gap(estimate: Floats, ends: _Ends, to: float) -> tuple[Floats, _Ends]:
+    def ends_of_the_gap(miss: float) -> tuple[Floats, Floats]:
+        low, high = ends(miss)
+        return abs(np.clip(to, low, high) - to), np.maximum(to - low, high - to)
+
+    return abs(estimate - to), ends_of_the_gap
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,10 +129,14 @@ class ConditionalDistance(InnerSampled):
     def range(self) -> tuple[float, float]:
         return 0.0, 1.0
 
-    def given_each(self, sample: Floats) -> tuple[Floats, Floats, Floats]:
+    def given_each(self, sample: Floats) -> tuple[Floats, _Ends]:
         distance = intervals.kolmogorov_distance(sample.astype(float), self.to)
-        radius = intervals.dkw_radius(sample.shape[-1], INNER_MISS)
-        return distance, distance - radius, distance + radius
+
+        def ends(miss: float) -> tuple[Floats, Floats]:
+            radius = intervals.dkw_radius(sample.shape[-1], miss)
+            return distance - radius, distance + radius
+
+        return distance, ends
 
     def inner_spread(self, high: float) -> float:
         return intervals.dkw_radius(1, INNER_MISS)
@@ -118,11 +155,10 @@ class ConditionalProbability(InnerSampled):
     def range(self) -> tuple[float, float]:
         return 0.0, 1.0
 
-    def given_each(self, sample: Any) -> tuple[Floats, Floats, Floats]:
+    def given_each(self, sample: Any) -> tuple[Floats, _Ends]:
         self._require_events(sample)
         count, inner = sample.sum(axis=-1), sample.shape[-1]
-        low, high = intervals.clopper_pearson(count, inner, INNER_MISS)
-        return _gap(count / inner, low, high, self.to)
+        return _gap(count / inner, partial(intervals.clopper_pearson, count, inner), self.to)
 
     def inner_spread(self, high: float) -> float:
         noisiest = min(max(0.5, self.to - high), self.to + high)
@@ -139,15 +175,17 @@ class ConditionalQuantileGap(InnerSampled):
 
     method = "order statistics at both levels"
 
-    def given_each(self, sample: Floats) -> tuple[Floats, Floats, Floats]:
+    def given_each(self, sample: Floats) -> tuple[Floats, _Ends]:
         return _gap(
             intervals.sample_quantile(sample, self.at),
-            intervals.quantile_floor(sample, self.at, INNER_MISS),
-            intervals.quantile_ceiling(sample, self.at, INNER_MISS),
-            float(self.to.ppf(self.at)),
+            lambda miss: (
+                intervals.quantile_floor(sample, self.at, miss),
+                intervals.quantile_ceiling(sample, self.at, miss),
+            ),
+            float(quantiles_of(self.to, self.at)),
         )
 
     def inner_spread(self, high: float) -> float:
         # Where the limit is flat no number of draws would do, so the density has a floor.
-        density = max(float(self.to.pdf(self.to.ppf(self.at))), 0.05)
+        density = max(float(self.to.pdf(quantiles_of(self.to, self.at))), 0.05)
         return _INNER_Z * math.sqrt(self.at * (1 - self.at)) / density

@@ -1,6 +1,8 @@
 """Confidence intervals that hold at every number of replicates. `miss` covers both sides."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from scipy.stats import binom
 from statsmodels.stats.proportion import proportion_confint
 
 from verify.arrays import Floats
+from verify.engine.montecarlo.distributions import cdf_with_left_limit
 
 
 def clopper_pearson(count: Any, total: int, miss: float) -> tuple[Any, Any]:
@@ -26,8 +29,7 @@ def kolmogorov_distance(sample: Floats, law: Any) -> Floats:
     """
     ordered = np.sort(sample, axis=-1)
     steps = np.linspace(0, 1, ordered.shape[-1] + 1)
-    at = law.cdf(ordered)
-    before = at if hasattr(law, "pdf") else law.cdf(np.nextafter(ordered, -np.inf))
+    at, before = cdf_with_left_limit(law, ordered)
     return np.maximum((steps[1:] - at).max(axis=-1), (before - steps[:-1]).max(axis=-1))
 
 
@@ -49,6 +51,24 @@ def _order_statistic(values: Floats, rank: int) -> Floats:
     if 1 <= rank <= values.shape[-1]:
         return np.partition(values, rank - 1, axis=-1)[..., rank - 1]
     return np.full(values.shape[:-1], -np.inf if rank < 1 else np.inf)
+
+
+def ky_fan_distance(values: Floats, tail: Callable[[int], float] | None = None) -> float:
+    """The least ε at which `tail(count of values above ε)` is at most ε.
+
+    By default `tail` gives the share of the values. With an end of a binomial interval instead,
+    the result is the same end of an interval for the distance. It can miss only if the binomial
+    interval misses at the true distance, so trying every ε costs nothing.
+
+    >>> ky_fan_distance(np.array([0.0, 0.1, 0.1, 100])), ky_fan_distance(np.full(4, 0.3))
+    (0.25, 0.3)
+    """
+    total = len(values)
+    chance = tail or (lambda count: count / total)
+    # Letting k values exceed ε needs ε ≥ falling[k] and ε ≥ chance(k). One falls, one rises.
+    falling = np.append(np.sort(values)[::-1], 0.0)
+    k = bisect_left(range(total + 1), True, key=lambda k: chance(k) >= falling[k])
+    return float(min(chance(k), falling[k - 1] if k else math.inf))
 
 
 def bernstein_radius(variance: float, span: float, total: int, miss: float) -> float:

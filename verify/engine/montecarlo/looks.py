@@ -12,13 +12,22 @@ UNDECIDED = 1e-4  # the chance that a value in a band's middle half reaches the 
 # and the last, near 3.3 million, bounds the memory that a measurement can hold.
 LOOKS = tuple(8 * round(9 * 2 ** (k / 2)) for k in range(32))
 MISS_PER_LOOK = MISS / len(LOOKS)
+OPEN_ENDED_CAP = LOOKS[24]  # near 300,000, where the band's width gives no cap
+
+
+class TooNarrowError(ValueError):
+    """No look has enough replicates."""
 
 
 def first_look_where(enough: Callable[[int], bool]) -> int:
     for look in LOOKS:
         if enough(look):
             return look
-    raise ValueError(f"the band is too narrow to decide with {LOOKS[-1]:,} replicates")
+    raise TooNarrowError(f"the band is too narrow to decide with {LOOKS[-1]:,} replicates")
+
+
+def look_at_least(replicates: int) -> int:
+    return next((look for look in LOOKS if look >= replicates), LOOKS[-1])
 
 
 @cache

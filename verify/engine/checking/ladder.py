@@ -1,0 +1,205 @@
+"""One trial measured along n. This needs no pytest, and can pause after any look."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import compress
+from operator import not_
+from typing import Any
+
+from verify.engine.checking.roles import expects_failure
+from verify.engine.checking.rungs import Rung, rungs_at, slope_measurement
+from verify.engine.evidence.record import Measurement, Role
+from verify.engine.montecarlo import limits
+from verify.engine.montecarlo.conditional import InnerSampled
+from verify.engine.montecarlo.looks import LOOKS, look_at_least
+from verify.engine.montecarlo.quantities import Quantity
+from verify.engine.montecarlo.sequential import MapBlocks, Sampler
+from verify.engine.montecarlo.streams import Streams
+from verify.engine.montecarlo.tally import judge
+from verify.engine.montecarlo.trials import Trial
+
+_STEP = 4  # each rung that the engine adds is this many times the last
+_FLAT = 0.8  # a gap that keeps this share of itself is not worth climbing after
+
+
+@dataclass
+class Ladder:
+    """`quantities` come from `rules.prepared`, which has checked and settled their bands.
+
+    With `up_to`, a limit that is not reached climbs while its gap closes; a `patient` one climbs
+    through a plateau too. `middle_last` leaves the rungs that decide nothing until the end,
+    which finds a refutation sooner.
+    `pace` hears n and the rungs left, then what a `Sampler` tells its own.
+    `watch` sees n and what the first block drew there.
+    """
+
+    trial: Trial
+    quantities: Sequence[Quantity]
+    sizes: Sequence[int]
+    streams: Streams
+    role: Role = "instance"
+    up_to: int | None = None
+    patient: bool = False
+    middle_last: bool = False
+    block: int | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    pace: Callable[[int, int, int, int], None] | None = None
+    watch: Callable[[int, Any], None] | None = None
+    map_blocks: MapBlocks = map
+    _rungs: list[Rung] = field(default_factory=list, init=False)
+    _samplers: dict[int, Sampler] = field(default_factory=dict, init=False)
+
+    def run(self) -> list[Measurement]:
+        __tracebackhide__ = True
+        for _ in self.steps():
+            pass
+        return self.measurements()
+
+    def steps(self) -> Iterator[int]:
+        """Measure from the smallest n up, yielding the current n after each look."""
+        __tracebackhide__ = True
+        top = self.sizes[-1]
+        # Made before anything is drawn, so that a band too narrow to decide costs no time.
+        planned = [
+            [rung for q in self.quantities for rung in rungs_at(q, n, self.role, n == top)]
+            for n in self.sizes
+        ]
+        # The middle rungs wait, but for the one that the top is compared with.
+        compared = [n for n in self.sizes if n * limits.SPAN <= top][-1:]
+        waits = [self.middle_last and n not in (self.sizes[0], top, *compared) for n in self.sizes]
+        for rungs in compress(planned, map(not_, waits)):
+            yield from self._draw(rungs)
+        for rung in planned[-1]:
+            if rung.basis == "slope":
+                yield from self._decide_slope(rung)
+        rungs = [rung for rung in planned[-1] if rung.basis == "limit"]
+        while rungs:
+            for rung in rungs:
+                yield from self._decide_limit(rung)
+            if rungs := [rung for rung in rungs if self._should_climb(rung)]:
+                top = min(top * _STEP, self.up_to or top)
+                rungs = [rung.passed_on(top) for rung in rungs]
+                yield from self._draw(rungs)
+        for rungs in compress(planned, waits):
+            yield from self._draw(rungs)
+
+    def measurements(self) -> list[Measurement]:
+        """What is known so far. Anything undecided is inconclusive."""
+        found = []
+        # Controls are compared by verdict alone, so their replicates need not be stored.
+        paired = not expects_failure(self.role)
+        for rung in sorted(self._rungs, key=lambda rung: rung.n):
+            if rung.tally.estimate is None:
+                continue
+            below = [r for r in self._below(rung) if r.tally.estimate]
+            measurement = rung.measurement(below, self.parameters, paired=paired)
+            if rung.basis != "slope" or not rung.known_value:
+                found.append(measurement)
+            if rung.basis == "slope" and rung.expected:
+                found.append(slope_measurement(rung, self._earlier(rung), measurement))
+        return found
+
+    def _draw(self, rungs: list[Rung]) -> Iterator[int]:
+        __tracebackhide__ = True
+        self._rungs += rungs
+        while waiting := [r.tally for r in rungs if not (r.tally.done or self._gives_way(r))]:
+            self._sampler(rungs[0].n).advance(waiting)
+            yield rungs[0].n
+
+    def _can_climb(self, rung: Rung) -> bool:
+        return rung.basis == "limit" and bool(rung.expected) and rung.n < (self.up_to or 0)
+
+    def _gives_way(self, rung: Rung) -> bool:
+        """Near the band's end a larger n decides sooner than more replicates would."""
+        estimate, tally = rung.tally.estimate, rung.tally
+        if not (self._can_climb(rung) and estimate and rung.band) or tally.advice:
+            return False
+        surely = rung.gap.value - (estimate.high - estimate.low) / 6
+        is_spent = tally.replicates >= look_at_least(tally.cap // 8)
+        return is_spent or surely > 0.6 * rung.band.resolution
+
+    def _should_climb(self, rung: Rung) -> bool:
+        if not self._can_climb(rung) or rung.verdict == "supported":
+            return False
+        return rung.verdict == "inconclusive" or not self._is_flat(rung)
+
+    def _is_flat(self, rung: Rung) -> bool:
+        return rung.gap.value > _FLAT * rung.gap_of(self._earlier(rung)).value
+
+    def _decide_limit(self, rung: Rung) -> Iterator[int]:
+        """Outside the tolerance, find out whether the gap is still closing."""
+        assert rung.band is not None
+        earlier, most = self._earlier(rung), rung.tally.cap
+        if self._can_climb(rung):
+            if self.patient or not self._is_flat(rung):
+                return
+            most = look_at_least(most // 8)
+            # It gave way early, and a flat gap is worth deciding where it is.
+            while rung.tally.verdict == "inconclusive" and rung.tally.extend(most):
+                yield from self._advance(rung)
+        while rung.tally.verdict == "refuted":
+            target, side = rung.band.target(rung.n), rung.band.side
+            rung.trend, wanted = limits.trend(
+                earlier.tally, rung.tally, rung.n / earlier.n, target, side
+            )
+            order = (earlier, rung) if wanted is earlier.tally else (rung, earlier)
+            chosen = None if rung.trend else next((r for r in order if r.tally.extend(most)), None)
+            if chosen is None:
+                return
+            yield from self._advance(chosen)
+            # One more look can put the interval back across the band's end.
+            while rung.tally.verdict == "inconclusive" and rung.tally.extend(most):
+                yield from self._advance(rung)
+
+    def _decide_slope(self, rung: Rung) -> Iterator[int]:
+        assert rung.band is not None
+        pair = (self._earlier(rung), rung)
+        while True:
+            slope = rung.slope_from(pair[0])
+            is_decided = judge(slope, *rung.band.ends(rung.n)) != "inconclusive"
+            is_on_an_end = slope.high - slope.low < rung.band.resolution / 2
+            if is_decided or is_on_an_end or not any(each.magnitude.high for each in pair):
+                return
+            vaguest = max(pair, key=_log_width)
+            if not vaguest.tally.extend(LOOKS[-1]):
+                return
+            yield from self._advance(vaguest)
+
+    def _advance(self, rung: Rung) -> Iterator[int]:
+        self._sampler(rung.n).advance([rung.tally])
+        yield rung.n
+
+    def _below(self, rung: Rung) -> list[Rung]:
+        """The same quantity's rungs at smaller n, one for each n."""
+        same = [r for r in self._rungs if r.tally.quantity.name == rung.tally.quantity.name]
+        return sorted({r.n: r for r in same if r.n < rung.n}.values(), key=lambda r: r.n)
+
+    def _earlier(self, rung: Rung) -> Rung:
+        return rung.compared_with(self._below(rung))
+
+    def _sampler(self, n: int) -> Sampler:
+        if n not in self._samplers:
+            trial = partial(self.trial, **self.parameters) if self.parameters else self.trial
+            rungs_left = sum(later > n for later in self.sizes)
+            self._samplers[n] = Sampler(
+                trial,
+                n,
+                self.streams,
+                any(isinstance(quantity, InnerSampled) for quantity in self.quantities),
+                self.block or _own_block(self.trial),
+                partial(self.watch, n) if self.watch else None,
+                partial(self.pace, n, rungs_left) if self.pace else None,
+                self.map_blocks,
+            )
+        return self._samplers[n]
+
+
+def _own_block(trial: Trial) -> int | None:
+    return getattr(trial, "replicates_per_block", None)
+
+
+def _log_width(rung: Rung) -> float:
+    size = rung.magnitude
+    return math.log(size.high / size.low) if size.low else math.inf if size.high else 0.0

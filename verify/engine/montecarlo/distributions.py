@@ -1,0 +1,34 @@
+"""One way to read a distribution, in either of SciPy's interfaces."""
+
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from verify.arrays import Floats
+
+# A draw this close to an atom, as a share of the space between atoms, is on it. SciPy subtracts
+# `loc` before it looks for the atom, which rounds a smaller step away.
+_ON_AN_ATOM = 1e-6
+
+
+def quantiles_of(law: Any, levels: Any) -> Any:
+    return law.ppf(levels) if hasattr(law, "ppf") else law.icdf(np.asarray(levels))
+
+
+def cdf_with_left_limit(law: Any, points: Floats) -> tuple[Floats, Floats]:
+    """P(W ≤ t) and P(W < t) at each point t."""
+    family = getattr(law, "dist", law)
+    if isinstance(family, stats.rv_discrete):
+        spacing = np.diff(family.xk).min(initial=1) if hasattr(family, "xk") else 1
+        return tuple(map(law.cdf, _either_side(points, spacing)))
+    # SciPy does not export this base class, and its cdf interpolates between the integers.
+    if any(base.__name__ == "DiscreteDistribution" for base in type(law).__mro__):
+        return tuple(law.cdf(np.floor(side)) for side in _either_side(points, 1))
+    at = law.cdf(points)
+    return at, at if hasattr(law, "pdf") else law.cdf(np.nextafter(points, -np.inf))
+
+
+def _either_side(points: Floats, spacing: float) -> tuple[Floats, Floats]:
+    step = np.fmax(_ON_AN_ATOM * spacing, np.abs(np.spacing(points)))
+    return points + step, points - step
