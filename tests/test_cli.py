@@ -1,13 +1,17 @@
 """The `verify` command's own work: arguments, exit statuses and reports from saved evidence."""
 
+import os
+import subprocess
+import sys
 from pathlib import Path
+from subprocess import PIPE
 
 import pytest
 
 from theorems.paper import PAPER
 from verify.cli import main
 
-SAMPLE = str(Path(__file__).parent / "evidence" / "samples" / "format-1.json")
+SAMPLE = str(Path(__file__).parent / "engine" / "evidence" / "samples" / "format-1.json")
 
 
 @pytest.mark.parametrize(
@@ -20,6 +24,11 @@ SAMPLE = str(Path(__file__).parent / "evidence" / "samples" / "format-1.json")
         (["run", "--claim", "theorem8"], "did you mean theorem-8?"),
         (["run", "--out", "file/below"], "cannot write to"),
         (["run", "-n", "many"], "-n takes a number"),
+        (["run", "absent"], "there is no file or folder 'absent'"),
+        (["run", "file"], "not a Python file"),
+        (["run", ".", "--estimator", "glm"], "not both"),
+        (["list", "absent"], "there is no file or folder"),
+        (["list", "."], "found no check in ."),
         (["report", "absent.json"], "cannot read absent.json"),
         (["report", "file"], "file is damaged"),
         (["report", "newer.json"], "newer than"),
@@ -51,3 +60,23 @@ def test_list_prints_every_claim_once(capsys):
     assert main(["list"]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert [line.split()[0] for line in lines if line.startswith(" ")] == list(PAPER.claim_ids)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_narrow_encoding_changes_the_spelling_and_not_the_status(encoding):
+    baseline = Path(__file__).parents[1] / "reports" / "baseline" / "glm.linear.json"
+    words = [sys.executable, "-m", "verify", "compare", baseline, baseline]
+    done = subprocess.run(words, env=os.environ | {"PYTHONIOENCODING": encoding}, stdout=PIPE)
+    assert done.returncode == 0
+    assert b"sqrt n" in done.stdout
+
+
+@pytest.mark.parametrize("words", [["--help"], ["compare", SAMPLE, SAMPLE], ["run", "-k", "none"]])
+def test_a_closed_pipe_ends_a_command_quietly(words, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = [sys.executable, "-m", "verify", *words]
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    done = subprocess.run(words, cwd=tmp_path, env=environment, stdout=writer, stderr=PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")

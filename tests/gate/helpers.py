@@ -6,7 +6,7 @@ from verify.engine.checking.roles import conclude
 from verify.engine.evidence.record import Check, Evidence
 from verify.engine.settings import Settings
 from verify.gate.experiment import Experiment
-from verify.gate.subject import load_subject
+from verify.gate.loading import load_estimator_and_law
 
 USERS = "tests.gate.users:"
 
@@ -14,7 +14,7 @@ USERS = "tests.gate.users:"
 def experiment_with(name, law="linear", failure_file=None, require_time=lambda: None):
     """The experiment, and the recorder that it writes to."""
     recorder = Recorder("estimator-error/test", error_checks.ERROR, "instance", Settings())
-    subject = load_subject(name if name in ("glm", "intercept") else USERS + name, law)
+    subject = load_estimator_and_law(name if name in ("glm", "intercept") else USERS + name, law)
     return Experiment(recorder, *subject, failure_file, require_time), recorder
 
 

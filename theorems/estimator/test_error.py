@@ -7,7 +7,7 @@ from verify.gate.laws import LADDER
 
 from .measures import ERROR_X, ERROR_Y, NOISE_KEPT, PRODUCT, of_the_estimator, product
 
-pytestmark = pytest.mark.verify_estimator
+pytestmark = pytest.mark.verify_needs("estimator")
 
 ERROR = of_the_estimator(
     "error",

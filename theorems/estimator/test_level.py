@@ -8,7 +8,7 @@ from verify.gate.laws import LADDER
 from ..notation import LEVEL, rejects
 from .measures import NOISE_KEPT, PRODUCT, VARIANCE_RATIO, of_the_estimator
 
-pytestmark = pytest.mark.verify_estimator
+pytestmark = pytest.mark.verify_needs("estimator")
 
 SIZE = of_the_estimator(
     "size",

@@ -8,7 +8,7 @@ from verify.gate.alternative import DRIFT
 from ..notation import NORMAL, Z, rejects
 from .measures import NOISE_KEPT, PRODUCT, VARIANCE_RATIO, of_the_estimator
 
-pytestmark = pytest.mark.verify_estimator
+pytestmark = pytest.mark.verify_needs("estimator")
 
 POWER = of_the_estimator(
     "power",

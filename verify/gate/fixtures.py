@@ -8,7 +8,7 @@ from verify.engine.checking.recorder import Recorder
 from verify.engine.plugin import options
 from verify.gate.estimator import Estimator
 from verify.gate.experiment import Experiment
-from verify.gate.subject import load_subject
+from verify.gate.plugin import CHOSEN
 
 
 @pytest.fixture
@@ -26,10 +26,9 @@ def mean_only(request: pytest.FixtureRequest, evidence: Recorder) -> Experiment:
 def _experiment(
     request: pytest.FixtureRequest, evidence: Recorder, instead: Estimator | None
 ) -> Experiment:
-    config, settings = request.config, options.settings_of(request.config)
-    estimator, law = load_subject(settings.estimator, settings.law)
-    here, folder = config.invocation_params.dir, options.folder_of(config)
-    folder = folder.relative_to(here) if folder.is_relative_to(here) else folder
+    config = request.config
+    estimator, law = config.stash[CHOSEN]
+    folder = options.as_typed(config, options.folder_of(config))
     failure_file = folder / f"failed-fit-{request.node.name.removeprefix('test_')}.npz"
     worker: Any = config.pluginmanager.get_plugin("verify-worker")
     return Experiment(evidence, instead or estimator, law, failure_file, worker.pace.require_time)

@@ -22,10 +22,8 @@ def find(what: str, text: str, built_in: Iterable[str]) -> Any:
             f"the {what} {text!r} names a file; name a module that imports from the current "
             "folder, such as models:fit or package.models:fit"
         )
-    if (here := str(Path.cwd())) not in sys.path:
-        sys.path.insert(0, here)
     try:
-        module = import_module(module_name)
+        module = _import_from_here(module_name)
     except (Exception, SystemExit) as error:
         raise UsageError(f"cannot import the {what} {text!r}: {one_line(error)}") from None
     try:
@@ -36,6 +34,19 @@ def find(what: str, text: str, built_in: Iterable[str]) -> Any:
             f"cannot import the {what} {text!r}: {module_name} has no {name!r}"
             + (f"; did you mean {close[0]}?" if close else "")
         ) from None
+
+
+def _import_from_here(module_name: str) -> Any:
+    """The folder then stays last on the path, where its own verify.py cannot hide this package
+    from a worker process."""
+    here = str(Path.cwd())
+    if here not in sys.path:
+        sys.path.append(here)
+    sys.path.insert(0, here)
+    try:
+        return import_module(module_name)
+    finally:
+        sys.path.remove(here)
 
 
 def one_line(error: BaseException) -> str:

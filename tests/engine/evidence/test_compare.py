@@ -150,7 +150,7 @@ def test_a_gate_that_compared_nothing_stays_shut():
 
 
 def test_runs_that_cannot_be_paired_are_named():
-    old = run(check(size(0.05)), law="linear", fingerprint=[1.0])
+    old = run(check(size(0.05)), law="linear", fingerprint=[1.0], versions={"numpy": "2.4.6"})
 
     def caveat(**changed):
         return compare(old, old.model_copy(update=changed), "old").caveat
@@ -158,6 +158,8 @@ def test_runs_that_cannot_be_paired_are_named():
     assert not caveat(fingerprint=[1 + 1e-14], estimator="another")
     assert "seed 0 and the new run has seed 1" in caveat(seed=1)
     assert "no longer draws the same data" in caveat(fingerprint=[1.1])
+    assert not caveat(versions={"numpy": "2.2.0"})
+    assert "NumPy 2.4.6 and NumPy 2.5.0 can draw different" in caveat(versions={"numpy": "2.5.0"})
     with pytest.raises(UsageError, match=r"cannot be paired.*linear.*sparse"):
         caveat(law="sparse")
 

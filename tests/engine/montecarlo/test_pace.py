@@ -53,8 +53,8 @@ def test_progress_gives_the_time_left():
     run = Run()
     run.measure(Probability("heads", replicates=72))
     assert run.lines[:2] == [
-        "a: 16 of about 72 replicates at n = 1; about 2 min left in this check "
+        "a: 8 of about 72 replicates at n = 1; about 2 min left in this check "
         "(--verify-budget SECONDS, or --budget, sets a limit)",
-        "a: 32 of about 72 replicates at n = 1; about 2 min left in this check",
+        "a: 24 of about 72 replicates at n = 1; about 2 min left in this check",
     ]
     assert run.lines[-1] == "a: 56 of about 72 replicates at n = 2; about 16 s left in this check"

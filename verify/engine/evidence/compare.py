@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from verify.engine.evidence import change
 from verify.engine.evidence.record import Change, Check, Comparison, Evidence
 from verify.errors import UsageError
+from verify.numpy_streams import streams_may_differ
 
 
 def require_comparable(old: Evidence, law: str | None, baseline: str) -> None:
@@ -45,6 +46,9 @@ def compare(old: Evidence, new: Evidence, baseline: str) -> Comparison:
 def _why_unpaired(old: Evidence, new: Evidence) -> str:
     if old.seed != new.seed:
         return f"the baseline has seed {old.seed} and the new run has seed {new.seed}"
+    versions = old.versions.get("numpy", ""), new.versions.get("numpy", "")
+    if streams_may_differ(*versions):
+        return "NumPy {} and NumPy {} can draw different numbers from one seed".format(*versions)
     marks = zip(old.fingerprint, new.fingerprint, strict=False)
     if not all(math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-9) for a, b in marks):
         return f"the law {new.law} no longer draws the same data"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from verify.engine.montecarlo.sequential import OutOfTimeError
 
-_QUIET_SECONDS = 10.0
+_FIRST_LINE_SECONDS, _NEXT_LINE_SECONDS = 3.0, 10.0
 
 
 class Pace:
@@ -19,7 +19,8 @@ class Pace:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._budget, self._say, self._clock = budget, say, clock
-        self._spoke = self._rung_started = clock()
+        self._next_line = self._rung_started = clock()
+        self._check_id: str | None = None
         self._offered_budget = False
         self._deadline = math.inf if budget is None else clock() + budget
 
@@ -31,21 +32,34 @@ class Pace:
         """Called before each block: `drawn` of about `expected` replicates are done at this n."""
         self.require_time()
         now = self._clock()
+        is_due = self._is_due(check_id)
         if not drawn:
             self._rung_started = now
-        elif self._say and now - self._spoke >= _QUIET_SECONDS:
-            self._spoke = now
+        elif is_due:
             left = (now - self._rung_started) / drawn * (expected * (1 + rungs_left) - drawn)
             line = (
-                f"{check_id}: {drawn} of about {expected} replicates at n = {n}; "
+                f"{drawn} of about {expected} replicates at n = {n}; "
                 f"about {roughly(left)} left in this check"
             )
-            if self._budget is not None:
-                line += f", and {roughly(self._deadline - now)} of the budget"
-            elif left > 120 and not self._offered_budget:
+            if self._budget is None and left > 120 and not self._offered_budget:
                 self._offered_budget = True
                 line += " (--verify-budget SECONDS, or --budget, sets a limit)"
-            self._say(line)
+            self.progress(check_id, line)
+
+    def progress(self, check_id: str, line: str) -> None:
+        """Says the line if the check has been quiet for long enough."""
+        self.require_time()
+        if self._is_due(check_id) and self._say:
+            now = self._clock()
+            self._next_line = now + _NEXT_LINE_SECONDS
+            if self._budget is not None:
+                line += f"; {roughly(self._deadline - now)} of the budget left"
+            self._say(f"{check_id}: {line}")
+
+    def _is_due(self, check_id: str) -> bool:
+        if check_id != self._check_id:
+            self._check_id, self._next_line = check_id, self._clock() + _FIRST_LINE_SECONDS
+        return self._clock() >= self._next_line
 
 
 def roughly(seconds: float) -> str:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import pytest
 
+from verify.engine.plugin.options import extension_of
 from verify.errors import UsageError
 from verify.files import write_atomically
 
@@ -16,18 +17,20 @@ KEPT_AS = "previous-evidence.json"
 _LOADED = pytest.StashKey[tuple["Path", "Evidence"]]()
 
 
-def load(config: pytest.Config, law: str | None) -> None:
+def load(config: pytest.Config) -> None:
     """Read it before anything is simulated, so that a bad file costs no time."""
+    given = config.getoption("verify_baseline")
+    if given is None or hasattr(config, "workerinput"):
+        return
     from verify.engine.evidence import store
     from verify.engine.evidence.compare import require_comparable
 
-    given = config.getoption("verify_baseline")
     if not given.strip():
         raise UsageError("the baseline must be an evidence file or a run's folder, got ''")
     here = config.invocation_params.dir
     path = here / type(here)(given).expanduser()
     old = store.load(path)
-    require_comparable(old, law, given)
+    require_comparable(old, extension_of(config).evidence_fields.get("law"), given)
     config.stash[_LOADED] = (path / store.FILE_NAME if path.is_dir() else path), old
 
 

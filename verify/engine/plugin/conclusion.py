@@ -1,22 +1,24 @@
 """Turning a run's results into evidence, a report and the terminal's last lines."""
 
+import os
 import platform
 import shlex
 import time
 from datetime import UTC, datetime
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import pytest
 
 from verify.engine.evidence import comparison_text, store
 from verify.engine.evidence.claim_verdict import checks_of, claim_verdict
+from verify.engine.evidence.local_paths import without_local_paths
 from verify.engine.evidence.record import Evidence
 from verify.engine.montecarlo.looks import MISS
 from verify.engine.plugin import baseline, options
 from verify.engine.report.html import write_html
 from verify.errors import UsageError
-from verify.gate.subject import load_subject
 
 _PACKAGES = ("dcrt-verify", "numpy", "scipy", "numba", "scikit-learn", "hypothesis", "pytest")
 
@@ -37,20 +39,11 @@ def assemble(
         cause = "The run was interrupted or stopped early" if stopped else "Some did not run"
         partial.append(f"{cause}: {len(unfinished)} of {len(planned)} checks have no result.")
     partial += [f"{name} could not be collected." for name in sorted(uncollected)]
-    command, prefix = (
-        ("verify run", "--") if config.getoption("verify_command") else ("pytest", "--verify-")
-    )
-    chosen = [
-        f"{prefix}{name} {shlex.quote(value)}" for name, value in settings.as_options().items()
-    ]
-    law = load_subject(settings.estimator, settings.law)[1] if settings.estimator else None
     evidence = Evidence(
         seed=settings.seed,
         profile=settings.profile,
-        estimator=settings.estimator,
-        law=settings.law,
-        fingerprint=law.fingerprint() if law else [],
-        command=" ".join([command, *_selection(config, prefix), *chosen]),
+        **options.extension_of(config).evidence_fields,
+        command=shlex.join(options.command_words(config, _selection(config))),
         started=datetime.fromtimestamp(started, UTC).isoformat(timespec="seconds"),
         seconds=round(time.time() - started, 1),
         versions={"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
@@ -60,16 +53,23 @@ def assemble(
         claims=plan["claims"],
         checks=[results[nodeid] for nodeid in planned if nodeid in results],  # type: ignore[misc]
     )
-    return baseline.compared(config, evidence)
+    roots = [config.invocation_params.dir, config.rootpath]
+    return without_local_paths(baseline.compared(config, evidence), roots)
 
 
-def _selection(config: pytest.Config, prefix: str) -> list[str]:
-    words = [] if config.getoption("verify_command") else list(config.args)
-    if keyword := config.getoption("keyword"):
-        words += ["-k", keyword]
+def _selection(config: pytest.Config) -> list[str]:
+    words = []
+    if config.getoption("verify_command") != "paper":
+        for argument in config.args:
+            path, colons, test = argument.partition("::")
+            whole = Path(os.path.normpath(config.invocation_params.dir / path))
+            words.append(f"{options.as_typed(config, whole)}{colons}{test}")
+    for flag, name in (("-k", "keyword"), ("-m", "markexpr")):
+        if expression := config.getoption(name):
+            words += [flag, expression]
     for name in options.claim_ids(config.getoption("verify_claim")):
-        words += [f"{prefix}claim", name]
-    return [shlex.quote(word) for word in words]
+        words += [options.spelling(config, "claim"), name]
+    return words
 
 
 def publish(config: pytest.Config, evidence: Evidence) -> tuple[list[str], bool]:
@@ -83,7 +83,7 @@ def publish(config: pytest.Config, evidence: Evidence) -> tuple[list[str], bool]
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
 
     width = max(len(claim.id) for claim in evidence.claims)
-    lines = [f"Estimator {evidence.estimator}, on the law {evidence.law}"] if evidence.law else []
+    lines = [heading] if (heading := options.extension_of(config).heading) else []
     for claim in evidence.claims:
         checks = checks_of(claim, evidence)
         passed = f"{sum(check.passed for check in checks)}/{len(checks)}"

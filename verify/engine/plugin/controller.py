@@ -3,7 +3,6 @@
 import json
 import signal
 import threading
-import time
 from collections.abc import Generator
 from typing import Any
 
@@ -13,19 +12,13 @@ from verify.errors import UsageError
 
 
 class Controller:
-    def __init__(self, config: pytest.Config) -> None:
-        self.config = config
-        self._started = time.time()
+    def __init__(self, config: pytest.Config, started: float, uncollected: set[str]) -> None:
+        self.config, self._started, self._uncollected = config, started, uncollected
         self._plan: dict[str, Any] | None = None
         self._results: dict[str, dict[str, Any]] = {}
-        self._uncollected: set[str] = set()
         self._refusal: str | None = None
         self._summary: list[str] = []
         self._catching_termination = False
-
-    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
-        if report.failed:
-            self._uncollected.add(report.nodeid)
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if self._plan is None and hasattr(report, "verify_plan"):
@@ -51,12 +44,17 @@ class Controller:
                 raise UsageError(refusal)
             if self._plan is None:
                 return
+            if not self._results and exitstatus == pytest.ExitCode.OK:
+                self._summary = ["verify: no check was run, so no report was written"]
+                return
             from verify.engine.plugin import conclusion
 
             evidence = conclusion.assemble(
                 self.config, self._plan, self._results, self._uncollected, self._started, exitstatus
             )
             self._summary, failed = conclusion.publish(self.config, evidence)
+            if self._plan["notice"]:
+                self._summary.insert(0, self._plan["notice"])
             if failed and exitstatus == pytest.ExitCode.OK:
                 session.exitstatus = pytest.ExitCode.TESTS_FAILED
         except UsageError as error:

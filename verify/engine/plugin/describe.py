@@ -1,25 +1,24 @@
 """Reading a check's identity, and the command that replays it, from its test function."""
 
 import inspect
-import os
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
 from verify.engine.evidence.record import Check, Claim
-from verify.engine.plugin.options import ESTIMATOR_MARK, MARK, folder_of, settings_of
-from verify.gate.subject import load_subject
+from verify.engine.plugin import options
 
 
 def claim_of(item: pytest.Item) -> Claim | None:
-    mark = item.get_closest_marker(MARK)
+    mark = item.get_closest_marker(options.MARK)
     return mark.kwargs["claim"] if mark else None
 
 
 def unrun_check(item: pytest.Item) -> Check:
     """The record of a check that has no result yet. The id is the same wherever the file lives."""
-    mark = item.get_closest_marker(MARK)
+    mark = item.get_closest_marker(options.MARK)
     assert mark is not None
     claim, name = mark.kwargs["claim"], item.name.removeprefix("test_")
     check_id = f"{claim.id}/{name.replace('/', '-')}"
@@ -32,9 +31,8 @@ def unrun_check(item: pytest.Item) -> Check:
         title, law = stem.replace("_", " ").capitalize(), text
     if bracket:
         title = f"{title.rstrip('.')} ({parameters[:-1]})"
-    if item.get_closest_marker(ESTIMATOR_MARK):
-        settings = settings_of(item.config)
-        law = f"{load_subject(settings.estimator, settings.law)[1].description}\n\n{law}"
+    if shared := options.extension_of(item.config).law:
+        law = f"{shared}\n\n{law}"
     return Check(
         id=check_id,
         claim=claim.id,
@@ -50,18 +48,15 @@ def unrun_check(item: pytest.Item) -> Check:
 
 
 def _replay_command(item: pytest.Item, check_id: str) -> str:
-    config, here = item.config, item.config.invocation_params.dir
-    if config.getoption("verify_command"):
+    config = item.config
+    if config.getoption("verify_command") == "paper":
         # -k takes identifiers only, and replaying a few neighbours too does no harm.
-        keyword = re.sub(r"[^\w\[\]/.+-].*", "", check_id)
-        words, prefix = ["verify", "run", "-k", keyword], "--"
+        selection = ["-k", re.sub(r"[^\w\[\]/.+-].*", "", check_id)]
     else:
-        place = f"{os.path.relpath(item.path, here)}::{item.nodeid.partition('::')[2]}"
-        words, prefix = ["pytest", place], "--verify-"
-    for name, value in settings_of(config).as_options().items():
-        words += [prefix + name, value]
+        selection = [f"{options.as_typed(config, item.path)}::{item.nodeid.partition('::')[2]}"]
     # A folder of its own, so that the replay does not replace the report that it came from.
-    folder = folder_of(config)
-    folder = folder.relative_to(here) if folder.is_relative_to(here) else type(folder)("reports")
+    folder = options.as_typed(config, options.folder_of(config))
+    folder = Path("reports") if folder.is_absolute() or ".." in folder.parts else folder
     out = folder if folder.name == "replay" else folder / "replay"
-    return shlex.join([*words, prefix + "out", str(out), "-n", "0"])
+    words = [*options.command_words(config, selection), options.spelling(config, "out"), str(out)]
+    return shlex.join(words + ["-n", "0"] * config.pluginmanager.has_plugin("xdist"))

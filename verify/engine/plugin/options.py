@@ -1,72 +1,83 @@
-"""The options that `pytest --verify-NAME` and `verify run --NAME` share."""
+"""Reading a run's options. `pytest_dcrt_verify` declares them."""
 
-from collections.abc import Callable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pytest
 
 from verify.engine.settings import Settings, parse_budget, parse_seed
 from verify.errors import UsageError
 from verify.files import prepare_folder
 
-if TYPE_CHECKING:
-    import pytest
-
 MARK = "verify_check"
 PROFILE_MARK = "verify_profile"
-ESTIMATOR_MARK = "verify_estimator"
-
-OPTIONS: dict[str, dict[str, Any]] = {
-    "seed": {"metavar": "N", "help": "the root seed (default 0)"},
-    "profile": {"metavar": "NAME", "help": "standard (default) or thorough"},
-    "out": {"metavar": "DIR", "help": "where to write the report (default reports)"},
-    "claim": {
-        "metavar": "ID",
-        "action": "append",
-        "help": "check this claim only; may be repeated",
-    },
-    "estimator": {
-        "metavar": "MODULE:NAME",
-        "help": "check this estimator instead of the paper; a built-in name will do",
-    },
-    "law": {
-        "metavar": "NAME",
-        "help": "the estimator's law: linear (default), sparse, smooth, logistic or MODULE:NAME",
-    },
-    "baseline": {"metavar": "FILE", "help": "an earlier run's evidence, to compare with"},
-    "budget": {"metavar": "SECONDS", "help": "stop simulating then; the rest is inconclusive"},
-}
+NEEDS_MARK = "verify_needs"
 
 
-def add_options(add: Callable[..., Any], prefix: str) -> None:
-    for name, details in OPTIONS.items():
-        add(prefix + name, dest=f"verify_{name}", default=None, **details)
+@dataclass(frozen=True)
+class Extension:
+    """What a plugin outside the engine adds to a run. It leaves this in pytest's stash."""
+
+    option: str | None = None  # the run makes only the checks marked `verify_needs(option)`
+    replay_options: dict[str, str] = field(default_factory=dict)
+    evidence_fields: dict[str, Any] = field(default_factory=dict)
+    law: str = ""  # prose that opens the description of every check
+    heading: str = ""  # a line above the verdicts in the terminal
 
 
-def settings_of(config: "pytest.Config") -> Settings:
+EXTENSION = pytest.StashKey[Extension]()
+
+
+def extension_of(config: pytest.Config) -> Extension:
+    return config.stash.get(EXTENSION, Extension())
+
+
+def settings_of(config: pytest.Config) -> Settings:
     seed, profile = config.getoption("verify_seed"), config.getoption("verify_profile")
-    estimator, law = config.getoption("verify_estimator"), config.getoption("verify_law")
-    if estimator is None and law is not None:
-        option = "--estimator" if config.getoption("verify_command") else "--verify-estimator"
-        raise UsageError(f"a law is chosen only for checking an estimator; add {option} NAME")
     return Settings(
         seed=0 if seed is None else parse_seed(seed),
         profile="standard" if profile is None else profile,
-        estimator=estimator,
-        law="linear" if law is None and estimator is not None else law,
     )
 
 
-def budget_of(config: "pytest.Config") -> float | None:
+def spelling(config: pytest.Config, option: str) -> str:
+    """An option as it is typed in the command that started this run."""
+    return ("--" if config.getoption("verify_command") else "--verify-") + option
+
+
+def command_words(config: pytest.Config, selection: list[str]) -> list[str]:
+    """The command that makes the selected checks again, with this run's settings."""
+    words = ["verify", "run"] if config.getoption("verify_command") else ["pytest"]
+    chosen = settings_of(config).as_options() | extension_of(config).replay_options
+    pairs = [(spelling(config, name), value) for name, value in chosen.items()]
+    return [*words, *selection, *(word for pair in pairs for word in pair)]
+
+
+def is_rehearsal(config: pytest.Config) -> bool:
+    """Whether pytest was asked to list or set up tests, and to run none."""
+    flags = ("collectonly", "setuponly", "setupplan", "showfixtures", "show_fixtures_per_test")
+    return any(config.getoption(flag, False) for flag in flags)
+
+
+def budget_of(config: pytest.Config) -> float | None:
     given = config.getoption("verify_budget")
     return None if given is None else parse_budget(given)
 
 
-def folder_of(config: "pytest.Config") -> Path:
+def folder_of(config: pytest.Config) -> Path:
     given = config.getoption("verify_out")
     return config.invocation_params.dir / Path(given or "reports").expanduser()
 
 
-def prepare_output(config: "pytest.Config") -> None:
+def as_typed(config: pytest.Config, path: Path) -> Path:
+    """Relative to the current folder, if it lies there."""
+    here = config.invocation_params.dir
+    return path.relative_to(here) if path.is_relative_to(here) else path
+
+
+def prepare_output(config: pytest.Config) -> None:
     folder = folder_of(config)
     prepare_folder(folder)
     for name in ("index.html", "evidence.json"):
@@ -74,20 +85,9 @@ def prepare_output(config: "pytest.Config") -> None:
             raise UsageError(f"cannot write {folder / name}: it is a folder")
 
 
-def validate(config: "pytest.Config") -> None:
-    """Refuse bad options before any worker starts."""
-    settings = settings_of(config)
+def validate(config: pytest.Config) -> None:
+    settings_of(config)
     budget_of(config)
-    if settings.estimator is not None:
-        from verify.gate.subject import load_subject
-
-        load_subject(settings.estimator, settings.law)
-    if config.getoption("verify_baseline") is not None and not hasattr(config, "workerinput"):
-        from verify.engine.plugin import baseline
-
-        baseline.load(config, settings.law)
-    if config.getoption("verify_out"):
-        prepare_output(config)
 
 
 def claim_ids(given: list[str] | None) -> list[str]:
@@ -98,8 +98,6 @@ def claim_ids(given: list[str] | None) -> list[str]:
 def require_known_claims(wanted: list[str], known: list[str]) -> None:
     for name in wanted:
         if name not in known:
-            from difflib import get_close_matches
-
             close = get_close_matches(name.lower(), known, n=1)
             hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
             raise UsageError(f"unknown claim {name!r}; {hint if known else 'there are none here'}")

@@ -21,13 +21,18 @@ from verify.engine.evidence.claim_verdict import explain_failure
 from verify.engine.evidence.record import Check, Claim, in_paper_order
 from verify.engine.montecarlo.pace import Pace
 from verify.engine.montecarlo.sequential import OutOfTimeError
-from verify.engine.plugin import options
+from verify.engine.plugin import options, process
 from verify.engine.plugin.describe import claim_of, unrun_check
 from verify.errors import UsageError
 
 
-def _checks_an_estimator(item: pytest.Item) -> bool:
-    return item.get_closest_marker(options.ESTIMATOR_MARK) is not None
+def _option_needed(item: pytest.Item) -> str | None:
+    mark = item.get_closest_marker(options.NEEDS_MARK)
+    return mark.args[0] if mark else None
+
+
+def _one(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
 
 
 class Worker:
@@ -38,15 +43,15 @@ class Worker:
         self._checks: dict[pytest.Item, Check] = {}
         self._recorders: dict[pytest.Item, Recorder] = {}
         self._plan: str | None = None
-        self._has_estimator = options.settings_of(config).estimator is not None
-        self.pace = Pace(options.budget_of(config), self._say if self._has_estimator else None)
+        self._option = options.extension_of(config).option
+        self.pace = Pace(options.budget_of(config), self.say)
 
     def select(self, items: list[pytest.Item]) -> None:
         """Describe the checks, make their ids keywords for -k, and keep the chosen claims."""
-        had_estimator_checks = any(map(_checks_an_estimator, items))
+        needed = next(filter(None, map(_option_needed, items)), None)
         items[:] = [item for item in items if self._belongs(item)]
         try:
-            self._require_checks(items, had_estimator_checks)
+            self._require_checks(items, needed)
             for item in items:
                 if claim := claim_of(item):
                     if self._claims.setdefault(claim.id, claim) != claim:
@@ -80,10 +85,9 @@ class Worker:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection_finish(self, session: pytest.Session) -> None:
-        selected = {
-            item.nodeid: self._checks[item] for item in session.items if item in self._checks
-        }
-        if not selected or self.config.getoption("collectonly"):
+        chosen = set(session.items)  # in the order collected, which --ff would change
+        selected = {item.nodeid: check for item, check in self._checks.items() if item in chosen}
+        if not selected or options.is_rehearsal(self.config):
             return
         try:
             options.prepare_output(self.config)
@@ -97,6 +101,7 @@ class Worker:
                 "claims": [claim.model_dump() for claim in claims],
                 "checks": {nodeid: check.model_dump() for nodeid, check in selected.items()},
                 "partial": self._why_partial(len(selected), claims),
+                "notice": process.adapt(self.config) if len(selected) == len(chosen) else "",
             }
         )
 
@@ -141,21 +146,27 @@ class Worker:
     def _belongs(self, item: pytest.Item) -> bool:
         """A check for another profile is no part of this run, so leaving it out is not partial.
 
-        Likewise a run checks either an estimator or everything else.
+        Nor is one that needs another option. `verify run` leaves out ordinary tests too.
         """
-        if claim_of(item) and _checks_an_estimator(item) != self._has_estimator:
+        if not claim_of(item):
+            if self.config.getoption("verify_command"):
+                return False
+        elif _option_needed(item) != self._option:
             return False
         only = item.get_closest_marker(options.PROFILE_MARK)
         return only is None or options.settings_of(self.config).profile in only.args
 
-    def _require_checks(self, items: list[pytest.Item], had_estimator_checks: bool) -> None:
+    def _require_checks(self, items: list[pytest.Item], needed: str | None) -> None:
         """An option that nothing would act on must not pass for a successful run."""
         if any(map(claim_of, items)):
             return
-        if self._has_estimator:
-            raise UsageError("no check of an estimator was collected; run pytest on theorems/")
-        if had_estimator_checks and not items:
-            raise UsageError("these checks need an estimator; add --verify-estimator MODULE:NAME")
+        if self._option:
+            raise UsageError(
+                f"no check of {_one(self._option)} was collected; run pytest on theorems/"
+            )
+        if needed and not items:
+            option = options.spelling(self.config, needed)
+            raise UsageError(f"these checks need {_one(needed)}; add {option} MODULE:NAME")
         if self.config.getoption("verify_baseline"):
             raise UsageError("no check was collected to compare with the baseline")
 
@@ -166,7 +177,7 @@ class Worker:
         verdict = "refuted" if missed and check.role == "instance" else "inconclusive"
         return check.model_copy(update={"verdict": verdict, "passed": False})
 
-    def _say(self, line: str) -> None:
+    def say(self, line: str) -> None:
         """To the terminal: an xdist worker shares its standard error, but not its output."""
         capture = self.config.pluginmanager.get_plugin("capturemanager")
         with capture.global_and_fixture_disabled() if capture else nullcontext():
@@ -183,6 +194,12 @@ class Worker:
             return [f"Only {selected} of {len(self._checks)} checks were selected."]
         if any("::" in argument for argument in self.config.args):
             return ["Only the checks named on the command line were selected."]
+        # These two drop tests before any plugin can count them.
+        cache = getattr(self.config, "cache", None)
+        if cache and self.config.getoption("lf") and cache.get("cache/lastfailed", {}):
+            return ["With --lf, only the checks that failed last time were selected."]
+        if any(str(word).startswith("--ignore") for word in self.config.invocation_params.args):
+            return ["Some paths were left out with --ignore."]
         return []
 
     def _refuse(self, error: UsageError, items: list[pytest.Item]) -> None:

@@ -6,10 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from verify.engine.plugin import catalogue, options
+from pytest_dcrt_verify import add_options
+from verify.cli import terminal
+from verify.engine.plugin import options
 from verify.errors import UsageError
 from verify.files import prepare_folder
 from verify.study.commands import add_commands as add_study_commands
+
+_PATHS = "files or folders of your own checks (default: this paper's)"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -18,9 +22,16 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    terminal.survive_narrow_encodings()
     try:
-        args = _parser().parse_args(argv)
-        return int(args.handler(args))
+        try:
+            args = _parser().parse_args(argv)
+            return int(args.handler(args))
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        terminal.discard_output()
+        return 141  # as a shell reports SIGPIPE
     except UsageError as error:
         print(f"verify: {' '.join(str(error).splitlines())}", file=sys.stderr)
         return 2
@@ -34,12 +45,15 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     run = commands.add_parser("run", help="run the checks and write the report")
-    options.add_options(run.add_argument, "--")
+    run.add_argument("paths", metavar="PATH", nargs="*", help=_PATHS)
+    add_options(run.add_argument, "--")
     run.add_argument("-k", metavar="EXPRESSION", help="select checks by keyword, as in pytest")
     run.add_argument("-n", metavar="WORKERS", default="auto", help="default: one for each core")
     run.set_defaults(handler=_run)
 
-    commands.add_parser("list", help="print the claims and their ids").set_defaults(handler=_list)
+    listing = commands.add_parser("list", help="print the claims and their ids")
+    listing.add_argument("paths", metavar="PATH", nargs="*", help=_PATHS)
+    listing.set_defaults(handler=_list)
 
     report = commands.add_parser("report", help="draw a report from saved evidence")
     report.add_argument("evidence", type=Path, help="an evidence.json, or its folder")
@@ -63,39 +77,15 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(args: argparse.Namespace) -> int:
-    import pytest
+    from verify.cli.checks import run
 
-    if not (args.n in ("auto", "logical") or (args.n.isascii() and args.n.isdigit())):
-        raise UsageError(f"-n takes a number of workers or auto, got {args.n!r}")
-    if args.verify_estimator is None:
-        options.require_known_claims(
-            options.claim_ids(args.verify_claim), catalogue.paper().claim_ids
-        )
-    folder, settings = catalogue.theorems_folder(), Path(options.__file__).with_name("pytest.ini")
-    checks = folder if args.verify_estimator is None else folder / "estimator"
-    words = [str(checks), f"--config-file={settings}", f"--rootdir={folder.parent}"]
-    words += [f"--confcutdir={folder}", "--verify-command", f"--numprocesses={args.n}"]
-    words += ["-k", args.k] if args.k else []
-    args.verify_out = args.verify_out or "reports"
-    for name in options.OPTIONS:
-        value = getattr(args, f"verify_{name}")
-        values = value if isinstance(value, list) else [value]
-        words += [f"--verify-{name}={each}" for each in values if each is not None]
-
-    status = pytest.main(words)
-    if status == pytest.ExitCode.NO_TESTS_COLLECTED:
-        raise UsageError(f"no check matches -k {args.k!r}; `verify list` prints the claims")
-    ours: dict[int, int] = {pytest.ExitCode.USAGE_ERROR: 2, pytest.ExitCode.INTERNAL_ERROR: 1}
-    return ours.get(status, status)
+    return run(args)
 
 
 def _list(args: argparse.Namespace) -> int:
-    claims = {claim.id: claim for claim, _ in catalogue.marked_checks()}
-    for topic, names in catalogue.paper().topics.items():
-        print(topic)
-        for claim in (claims[name] for name in names):
-            print(f"  {claim.id:<14} {claim.title}{' [erratum]' if claim.erratum else ''}")
-    return 0
+    from verify.cli.checks import list_claims
+
+    return list_claims(args)
 
 
 def _compare(args: argparse.Namespace) -> int:
@@ -106,10 +96,12 @@ def _compare(args: argparse.Namespace) -> int:
     comparison = compare(old, new, str(args.old))
     lines = comparison_text.lines(comparison, every=True)
     if args.out:
+        from verify.engine.evidence.local_paths import without_local_paths
         from verify.engine.report.html import write_html
 
+        compared = new.model_copy(update={"comparison": comparison})
         try:
-            page = write_html(new.model_copy(update={"comparison": comparison}), args.out)
+            page = write_html(without_local_paths(compared, [Path.cwd()]), args.out)
         except OSError as error:
             raise UsageError(f"cannot write to {args.out}: {error.strerror}") from None
         lines.append(f"Report: {page}")

@@ -8,7 +8,7 @@ from verify.gate.own_law import load_law
 
 
 @cache
-def load_subject(estimator_name: str, law_name: str) -> tuple[Estimator, Law]:
+def load_estimator_and_law(estimator_name: str, law_name: str) -> tuple[Estimator, Law]:
     """Raises a UsageError unless both load and suit each other."""
     estimator, law = load_estimator(estimator_name), load_law(law_name)
     draw = law.specimen()
