@@ -15,7 +15,7 @@ from verify.study.design.grid import DESIGNS
 from verify.study.design.grid_file import read_grid
 from verify.study.design.paper import paper_grid
 from verify.study.running.jobs import Job, run_job
-from verify.study.running.plan import LATER_FACTOR, figure_one_setting
+from verify.study.running.runner import LATER_FACTOR, figure_one_setting
 from verify.study.simulation.later_studies import LATER_STUDIES
 from verify.study.simulation.main_study import MainStudy
 from verify.study.simulation.names import LATER
@@ -24,7 +24,7 @@ AUTHORS_CORE_HOURS = 1840
 
 
 def seconds_per_replicate(experiment, parts, replicates):
-    _, pieces = run_job(Job(experiment, parts, seed=0, indices=range(replicates)))
+    pieces = run_job(Job(experiment, parts, seed=0, indices=range(replicates))).pieces
     return sum(piece.cpu_seconds for piece in pieces.values()) / replicates
 
 

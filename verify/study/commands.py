@@ -43,6 +43,8 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
 def _handle(args: argparse.Namespace) -> int:
     from verify.study import actions
 
+    if args.study_command == "run" and args.replicates is None:
+        args.replicates = QUICK_REPLICATES if args.quick else REPLICATES
     handlers = {"grid": actions.grid, "run": actions.run, "report": actions.report}
     return handlers[args.study_command](args)
 

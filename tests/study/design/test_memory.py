@@ -3,7 +3,7 @@ import tracemalloc
 import pytest
 
 from verify.study.design.grid import DESIGNS, Cell, Setting
-from verify.study.design.memory import bytes_needed
+from verify.study.design.grid_file import bytes_needed
 from verify.study.simulation.main_study import MainStudy
 
 

@@ -10,7 +10,7 @@ from tests.study.helpers import SAMPLES
 from verify.cli import main
 from verify.study.design.paper import PAPER_SHAPES
 from verify.study.report.curves import interval
-from verify.study.report.gallery import exhibits
+from verify.study.report.gallery import captioned_figures
 from verify.study.report.panels import abridged, arrange
 from verify.study.summary.tables import Tables
 
@@ -23,8 +23,8 @@ def reported(unbroken, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     for table in unbroken.glob("*.csv"):
         shutil.copy(table, folder)
-    facts = json.loads((unbroken / "summary.json").read_text()) | {"failures": {AWKWARD: 1}}
-    (folder / "summary.json").write_text(json.dumps(facts))
+    summary = json.loads((unbroken / "summary.json").read_text()) | {"failures": {AWKWARD: 1}}
+    (folder / "summary.json").write_text(json.dumps(summary))
     assert main(["study", "report", str(folder), "--reference", str(folder / "rates.csv")]) == 0
     return folder
 
@@ -55,7 +55,7 @@ def test_the_appendix_compiles_within_its_margins(reported):
 
 def test_a_panel_shows_the_rates_and_the_reference(unbroken):
     tables = Tables.load(unbroken)
-    figures = {x.label: x for x in exhibits(tables, tables.rates.assign(rate=0.123))}
+    figures = {x.label: x for x in captioned_figures(tables, tables.rates.assign(rate=0.123))}
     (axes,) = figures["Figure 9"].draw().axes
     drawn = [list(line.get_ydata()) for line in axes.lines]
     cells = tables.rates.query(
@@ -67,7 +67,7 @@ def test_a_panel_shows_the_rates_and_the_reference(unbroken):
 
 def test_figures_that_were_not_run_say_so():
     tables = Tables.load(SAMPLES / "format-1")
-    absent = [x for x in exhibits(tables, tables.rates.head(0)) if x.draw is None]
+    absent = [x for x in captioned_figures(tables, tables.rates.head(0)) if x.draw is None]
     assert [x.label for x in absent] == [f"Figure {k}" for k in range(8, 14)]
     assert all("no results" in x.caption for x in absent)
 

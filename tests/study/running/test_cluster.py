@@ -69,6 +69,26 @@ def test_a_worker_with_another_version_is_refused(
     assert not pieces_in(tmp_path / "study")
 
 
+def test_the_loss_of_the_last_worker_is_said_and_a_new_one_finishes(
+    tmp_path, scheduler, start_worker, unbroken, monkeypatch, capsys
+):
+    monkeypatch.setattr(backend, "QUIET_SECONDS", 0.05)
+    folder, only = tmp_path / "study", start_worker("only")
+    arguments = run_arguments(
+        folder, "--replicates", 15, "--scheduler", scheduler.scheduler_address
+    )
+    with ThreadPoolExecutor(1) as thread:
+        status = thread.submit(main, arguments)
+        wait_until(lambda: pieces_in(folder) or status.done())
+        only.kill()
+        try:
+            wait_until(lambda: "last worker has left" in capsys.readouterr().err, seconds=60)
+        finally:
+            start_worker("relief")
+        assert status.result() == 0
+    assert tables_in(folder) == tables_in(unbroken)
+
+
 def test_a_lost_scheduler_is_named(tmp_path, scheduler, capsys):
     address = scheduler.scheduler_address
     arguments = run_arguments(tmp_path / "study", "--replicates", 2, "--scheduler", address)

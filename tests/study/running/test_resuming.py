@@ -3,6 +3,7 @@ import os
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pandas as pd
 import psutil
@@ -10,7 +11,8 @@ import pytest
 
 from tests.study.helpers import GRID, SAMPLES, pieces_in, run, run_arguments, tables_in, wait_until
 from verify.estimators.core import LassoDesign
-from verify.study.running.store import Store
+from verify.study.running import local
+from verify.study.running.folder import StudyFolder
 from verify.study.summary.summarise import summarise
 from verify.study.summary.tables import Tables
 
@@ -52,7 +54,7 @@ def test_shares_of_a_study_add_up_and_nothing_is_computed_twice(tmp_path, unbrok
     assert run(folder, "--replicates", 15) == 0
     assert tables_in(folder) == tables_in(unbroken)
     assert {path: path.read_bytes() for path in earlier} == earlier
-    pieces = Store(folder).pieces("binary-n60-p6-s3-rho-0.2", "semi_supervised")
+    pieces = StudyFolder(folder).pieces("binary-n60-p6-s3-rho-0.2", "semi_supervised")
     assert [index for piece in pieces for index in piece.indices] == list(range(15))
 
 
@@ -60,7 +62,9 @@ def test_a_damaged_piece_is_left_out_and_then_replaced(tmp_path, unbroken):
     folder = shutil.copytree(unbroken, tmp_path / "study")
     piece = folder / "pieces/gaussian-n40-p6-s2-rho0.4/supervised/000005-000010.json"
     piece.write_bytes(piece.read_bytes()[:100])
-    counts = {share.name: share.replicates for share in summarise(Store(folder)).facts.shares}
+    counts = {
+        share.name: share.replicates for share in summarise(StudyFolder(folder)).summary.shares
+    }
     assert (counts["gaussian supervised"], counts["binary supervised"]) == (5, 15)
     assert run(folder, "--replicates", 15) == 0
     assert tables_in(folder) == tables_in(unbroken)
@@ -103,7 +107,7 @@ def test_other_settings_are_refused(tmp_path, unbroken, capsys, options, grid, c
     [
         ("rates.csv", "someone's work", "their settings are unknown"),
         ("study.json", "{", "is damaged"),
-        ("study.json", '{"format": 2}', "has format 2"),
+        ("study.json", '{"format": 3}', "has format 3"),
     ],
 )
 def test_a_foreign_folder_is_refused_and_kept(tmp_path, capsys, name, content, cause):
@@ -132,9 +136,31 @@ def test_failed_replicates_are_counted_and_shown(tmp_path, monkeypatch, capsys):
     assert set(rates.rate[hit]) == {0}
 
 
-def test_a_folder_in_format_one_is_still_read():
-    folder = SAMPLES / "format-1"
-    stored, afresh = Tables.load(folder), summarise(Store(folder))
-    assert stored.facts == afresh.facts
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_is_named_and_used(tmp_path, monkeypatch, capsys, number):
+    def flock(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr("fcntl.flock", flock)
+    assert run(tmp_path / "study", "--replicates", 2, "--family", "gaussian") == 0
+    assert "has no locks" in capsys.readouterr().err
+    assert run(tmp_path / "study", "--seed", 1) == 2
+
+
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    def pool(workers, *_, **__):
+        raise LookupError(workers)
+
+    monkeypatch.setattr(local, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(local, "ProcessPoolExecutor", pool)
+    with pytest.raises(LookupError, match=r"^61$"):
+        next(local.run_locally([None] * 200, workers=128))
+
+
+@pytest.mark.parametrize("sample", ["format-1", "format-2"])
+def test_a_folder_in_each_format_is_read(sample):
+    folder = SAMPLES / sample
+    stored, afresh = Tables.load(folder), summarise(StudyFolder(folder))
+    assert stored.summary == afresh.summary
     for name in ("rates", "mse", "later"):
         pd.testing.assert_frame_equal(getattr(stored, name), getattr(afresh, name), atol=1e-6)

@@ -1,17 +1,17 @@
-"""The grid as a CSV file."""
+"""The grid as a CSV file, and the limits on what a row may ask for."""
 
 from dataclasses import replace
 from pathlib import Path
 
 from verify.errors import UsageError
+from verify.spreadsheet import SheetRow, read_table
 from verify.study.design.grid import FAMILIES, SCENARIOS, Cell, Grid, Setting, in_order
-from verify.study.design.memory import memory_problem
-from verify.study.design.spreadsheet import Row, read_table
 
 COLUMNS = ("family", "scenario", "n", "p", "s", "rho", "level", "nu", "theta", "signs")
 # The Maxway CRT cross-validates on half of the rows, in ten folds of at least two.
 FEWEST_ROWS = 40
 STRONGEST = 1000
+GIB, LIMIT_GIB = 2**30, 4
 
 
 def format_grid(grid: Grid) -> str:
@@ -43,10 +43,10 @@ def read_grid(path: Path) -> Grid:
     return in_order(list(settings.values()))
 
 
-def _setting(row: Row) -> Setting:
+def _setting(row: SheetRow) -> Setting:
     family = row.word("family", FAMILIES)
     n, p, s = row.count("n", FEWEST_ROWS), row.count("p", 1), row.count("s", 1)
-    if problem := memory_problem(n, p):
+    if problem := _memory_problem(n, p):
         raise row.error(problem)
     if s > p:
         raise row.wrong("s", f"at most p = {p}")
@@ -62,7 +62,7 @@ def _setting(row: Row) -> Setting:
     return Setting(family, n, p, s, rho, signs, cells=())
 
 
-def _cell(row: Row) -> Cell:
+def _cell(row: SheetRow) -> Cell:
     scenario, level = row.word("scenario", SCENARIOS), row.count("level", 0)
     for column in ("nu", "theta"):
         if abs(row.number(column)) >= STRONGEST:
@@ -70,3 +70,19 @@ def _cell(row: Row) -> Cell:
     if scenario == "null" and row.number("theta") != 0:
         raise row.wrong("theta", "0 under the null")
     return Cell(scenario, level, row.number("nu"), row.number("theta"))
+
+
+def bytes_needed(n: int, p: int) -> int:
+    """At most what a worker holds: copies of z, a Gram matrix and a factor for each fold."""
+    rows = 2 * n
+    return 8 * (6 * rows * p + 17 * min(p, 2 * rows) ** 2 + 300 * (rows + p))
+
+
+def _memory_problem(n: int, p: int) -> str | None:
+    if (needed := bytes_needed(n, p)) <= LIMIT_GIB * GIB:
+        return None
+    size = f"about {needed / GIB:.3g}" if needed < 2**100 else "far too many"
+    return (
+        f"n = {n:.12g} with p = {p:.12g} needs {size} GiB of memory for each worker, "
+        f"over the limit of {LIMIT_GIB} GiB"
+    )

@@ -8,8 +8,8 @@ import pandas as pd
 from verify.engine.report.figures.style import MATPLOTLIB
 from verify.engine.report.text import html, latex
 from verify.study.report import contents
-from verify.study.report.gallery import Exhibit, exhibits
-from verify.study.running.store import Store
+from verify.study.report.gallery import CaptionedFigure, captioned_figures
+from verify.study.running.folder import StudyFolder
 from verify.study.summary.agreement import Agreement
 from verify.study.summary.tables import Tables
 from verify.study.summary.verdicts import Conclusion
@@ -28,38 +28,43 @@ FIGURE_GUIDE = (
 
 
 def write_report(
-    store: Store,
+    folder: StudyFolder,
     tables: Tables,
     conclusions: list[Conclusion],
     reference: pd.DataFrame | None,
     agreement: Agreement | None,
 ) -> None:
-    figures = list(exhibits(tables, tables.rates.head(0) if reference is None else reference))
-    for exhibit in figures:
-        _save(store, exhibit)
-    sections = [contents.run_section(tables.facts), contents.conclusions_section(conclusions)]
+    figures = list(
+        captioned_figures(tables, tables.rates.head(0) if reference is None else reference)
+    )
+    for captioned in figures:
+        _save(folder, captioned)
+    sections = [
+        contents.run_section(tables.summary, folder.environments()),
+        contents.conclusions_section(conclusions),
+    ]
     guide = FIGURE_GUIDE
     if agreement is not None:
         sections.append(contents.agreement_section(agreement))
         guide += " Open markers are the reference's rates."
     context = {
         "introduction": INTRODUCTION,
-        "failed": tables.facts.failed_replicates,
+        "failed": tables.summary.failed_replicates,
         "sections": sections,
         "figure_guide": guide,
         "figures": figures,
     }
     for name in ("study-section.tex", "study.tex"):
-        store.write(name, latex.environment(PACKAGE).get_template(name).render(context))
-    store.write("index.html", html.environment(PACKAGE).get_template("study.html").render(context))
+        folder.write(name, latex.environment(PACKAGE).get_template(name).render(context))
+    folder.write("index.html", html.environment(PACKAGE).get_template("study.html").render(context))
 
 
-def _save(store: Store, exhibit: Exhibit) -> None:
-    if exhibit.draw is None:
+def _save(folder: StudyFolder, captioned: CaptionedFigure) -> None:
+    if captioned.draw is None:
         return
     with matplotlib.rc_context(MATPLOTLIB):
-        figure = exhibit.draw()
+        figure = captioned.draw()
         for extension, metadata in METADATA.items():
             content = io.BytesIO()
             figure.savefig(content, format=extension, metadata=metadata)
-            store.write(f"figures/{exhibit.name}.{extension}", content.getvalue())
+            folder.write(f"figures/{captioned.name}.{extension}", content.getvalue())

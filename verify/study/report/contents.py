@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from verify.study.running.environment import Environment, mixing_warning
 from verify.study.summary import verdicts
 from verify.study.summary.agreement import WITHIN, Agreement
-from verify.study.summary.tables import Facts
+from verify.study.summary.tables import RunSummary
 from verify.study.summary.verdicts import Conclusion
 
 ROWS_SHOWN = 20
@@ -24,13 +25,13 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Section:
+class StudySection:
     title: str
     paragraphs: list[str]
     tables: list[Table] = field(default_factory=list)
 
 
-def conclusions_section(conclusions: list[Conclusion]) -> Section:
+def conclusions_section(conclusions: list[Conclusion]) -> StudySection:
     guide = (
         "Each row compares two rates in many cells: Type-I errors where ν is at least half its "
         "largest value, and powers where θ is not zero. A cell agrees if the order is the stated "
@@ -52,13 +53,13 @@ def conclusions_section(conclusions: list[Conclusion]) -> Section:
         ]
         title = f"{number}. {conclusion.statement}"
         tables.append(Table(header, "rrrrl", rows, title, conclusion.verdict))
-    return Section("The paper's seven conclusions", [guide], tables)
+    return StudySection("The paper's seven conclusions", [guide], tables)
 
 
-def agreement_section(agreement: Agreement) -> Section:
+def agreement_section(agreement: Agreement) -> StudySection:
     title = "Agreement with the reference"
     if agreement.cells.empty:
-        return Section(title, [str(agreement)])
+        return StudySection(title, [str(agreement)])
     guide = (
         "Offset is our rate less the reference's, averaged over cells. Were both runs draws of "
         f"the same study, about 0.3% of cells would lie beyond {WITHIN} standard errors, often "
@@ -78,7 +79,7 @@ def agreement_section(agreement: Agreement) -> Section:
     ]
     if len(outliers := agreement.outliers):
         tables.append(_outliers(outliers))
-    return Section(title, [str(agreement), guide], tables)
+    return StudySection(title, [str(agreement), guide], tables)
 
 
 def _outliers(cells: pd.DataFrame) -> Table:
@@ -95,20 +96,23 @@ def _outliers(cells: pd.DataFrame) -> Table:
     return Table(header, "r" * 8, rows, title)
 
 
-def run_section(facts: Facts) -> Section:
-    summary = (
-        f"Seed {facts.seed}; {facts.core_hours:.3g} core-hours of simulation; "
-        f"{facts.failed_replicates} failed replicates. A failed replicate stays in its cell's "
+def run_section(summary: RunSummary, environments: list[Environment]) -> StudySection:
+    totals = (
+        f"Seed {summary.seed}; {summary.core_hours:.3g} core-hours of simulation; "
+        f"{summary.failed_replicates} failed replicates. A failed replicate stays in its cell's "
         "denominator and counts as no rejection."
     )
     shares: list[list[object]] = [
         [x.name, x.experiments, x.replicates, x.failed_replicates, f"{x.cpu_seconds:.0f}"]
-        for x in facts.shares
+        for x in summary.shares
     ]
     tables = [Table(["Part", "Experiments", "Replicates", "Failed", "CPU seconds"], "rrrr", shares)]
-    if failures := [[message, count] for message, count in facts.failures.items()]:
+    if failures := [[message, count] for message, count in summary.failures.items()]:
         tables.append(Table(["Failure", "Replicates"], "r", failures[:ROWS_SHOWN]))
-    return Section("The run", [summary], tables)
+    paragraphs = [totals, *(f"Computed with {environment}." for environment in environments)]
+    if warning := mixing_warning(environments):
+        paragraphs.append(warning)
+    return StudySection("The run", paragraphs, tables)
 
 
 def _signed(value: float, decimals: int) -> str:

@@ -19,7 +19,7 @@ GREEN, PURPLE = style.COLOURS[2:4]
 SOLID, DASHED, DOTTED, MIXED = style.DASHES
 
 
-class Look(NamedTuple):
+class CurveStyle(NamedTuple):
     label: str
     colour: str
     marker: str
@@ -29,22 +29,22 @@ class Look(NamedTuple):
         return {"color": self.colour, "marker": self.marker, "dashes": self.dashes, "ms": 2.2}
 
 
-LOOKS = {
-    "gcm_lasso": Look("GCM, lasso", style.ORANGE, "o", SOLID),
-    "dcrt_lasso": Look("dCRT, lasso", style.ORANGE, "s", DASHED),
-    "gcm_post_lasso": Look("GCM, post-lasso", style.BLUE, "^", SOLID),
-    "dcrt_post_lasso": Look("dCRT, post-lasso", style.BLUE, "v", DASHED),
-    "maxway": Look("Maxway CRT", GREEN, "D", MIXED),
-    "gcm_marginal": Look("GCM, ignoring Z", style.MUTED, "p", DOTTED),
-    "gcm_oracle": Look("GCM, oracle", style.MUTED, "p", DOTTED),
-    "ndcrt_lasso_intercept": Look("intercept only for Y", PURPLE, "D", SOLID),
-    "ndcrt_lasso": Look("lasso for Y", style.ORANGE, "s", DASHED),
-    "lasso": Look("lasso", style.ORANGE, "o", SOLID),
-    "post_lasso": Look("post-lasso", style.BLUE, "^", DASHED),
-    "gcm": Look("GCM", style.ORANGE, "o", SOLID),
-    "ndcrt": Look("normalised dCRT", style.BLUE, "s", SOLID),
-    "dcrt_resampling_x": Look("dCRT, resampling X", GREEN, "^", SOLID),
-    "dcrt_resampling_y": Look("dCRT, resampling Y", PURPLE, "v", DASHED),
+CURVE_STYLES = {
+    "gcm_lasso": CurveStyle("GCM, lasso", style.ORANGE, "o", SOLID),
+    "dcrt_lasso": CurveStyle("dCRT, lasso", style.ORANGE, "s", DASHED),
+    "gcm_post_lasso": CurveStyle("GCM, post-lasso", style.BLUE, "^", SOLID),
+    "dcrt_post_lasso": CurveStyle("dCRT, post-lasso", style.BLUE, "v", DASHED),
+    "maxway": CurveStyle("Maxway CRT", GREEN, "D", MIXED),
+    "gcm_marginal": CurveStyle("GCM, ignoring Z", style.MUTED, "p", DOTTED),
+    "gcm_oracle": CurveStyle("GCM, oracle", style.MUTED, "p", DOTTED),
+    "ndcrt_lasso_intercept": CurveStyle("intercept only for Y", PURPLE, "D", SOLID),
+    "ndcrt_lasso": CurveStyle("lasso for Y", style.ORANGE, "s", DASHED),
+    "lasso": CurveStyle("lasso", style.ORANGE, "o", SOLID),
+    "post_lasso": CurveStyle("post-lasso", style.BLUE, "^", DASHED),
+    "gcm": CurveStyle("GCM", style.ORANGE, "o", SOLID),
+    "ndcrt": CurveStyle("normalised dCRT", style.BLUE, "s", SOLID),
+    "dcrt_resampling_x": CurveStyle("dCRT, resampling X", GREEN, "^", SOLID),
+    "dcrt_resampling_y": CurveStyle("dCRT, resampling Y", PURPLE, "v", DASHED),
 }
 OPEN: dict[str, Any] = {
     "linestyle": "",
@@ -61,12 +61,12 @@ def interval(cells: pd.DataFrame) -> tuple[Any, Any]:
     return proportion_confint(np.array(cells.rate * size), np.array(size), method="wilson")
 
 
-def draw_band(axes: Axes, x: Any, y: Any, low: Any, high: Any, look: Look) -> None:
+def draw_band(axes: Axes, x: Any, y: Any, low: Any, high: Any, curve: CurveStyle) -> None:
     if len(x) == 1:
-        axes.vlines(x, low, high, color=look.colour, alpha=0.4, linewidth=2.5)
+        axes.vlines(x, low, high, color=curve.colour, alpha=0.4, linewidth=2.5)
     else:
-        axes.fill_between(x, low, high, color=look.colour, alpha=0.14, linewidth=0)
-    axes.plot(x, y, linewidth=0.85, **look.line())
+        axes.fill_between(x, low, high, color=curve.colour, alpha=0.14, linewidth=0)
+    axes.plot(x, y, linewidth=0.85, **curve.line())
 
 
 def draw_rates(
@@ -81,13 +81,13 @@ def draw_rates(
     # If we ran only some of the reference's levels, its markers must use our scale.
     scale = (ours if np.isin(ours[:, 0], theirs[:, 0]).all() else theirs)[:, 0]
     for method in methods:
-        look = LOOKS[method]
-        if len(curve := ours[our_methods == method]):
-            x, rate, low, high = curve[curve[:, 0].argsort()].T
-            draw_band(axes, _share(x, ours[:, 0]), rate, low, high, look)
+        curve = CURVE_STYLES[method]
+        if len(points := ours[our_methods == method]):
+            x, rate, low, high = points[points[:, 0].argsort()].T
+            draw_band(axes, _share(x, ours[:, 0]), rate, low, high, curve)
         if len(marks := theirs[their_methods == method]):
             x, rate = marks.T
-            axes.plot(_share(x, scale), rate, color=look.colour, marker=look.marker, **OPEN)
+            axes.plot(_share(x, scale), rate, color=curve.colour, marker=curve.marker, **OPEN)
     axes.set_xlim(-1.05 if (cells[along] < 0).any() else -0.05, 1.05)
     axes.set_xticks([0, 0.5, 1], ["0", "½", "1"])
     axes.grid(axis="y", linewidth=0.5)
@@ -95,7 +95,9 @@ def draw_rates(
 
 
 def add_legend(figure: Figure, methods: list[str], *, with_reference: bool = False) -> None:
-    handles = [Line2D([], [], label=LOOKS[m].label, **LOOKS[m].line()) for m in methods]
+    handles = [
+        Line2D([], [], label=CURVE_STYLES[m].label, **CURVE_STYLES[m].line()) for m in methods
+    ]
     if with_reference:
         handles.append(Line2D([], [], label="reference", color=style.INK, marker="o", **OPEN))
     figure.legend(handles=handles, loc="upper center", ncols=4, handlelength=3, markerscale=1.4)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from verify.study.design.paper import Shape
-from verify.study.report.curves import LEGEND_HEIGHT, LOOKS, WIDTH, add_legend, draw_rates
+from verify.study.report.curves import CURVE_STYLES, LEGEND_HEIGHT, WIDTH, add_legend, draw_rates
 from verify.study.simulation.names import METHODS
 from verify.study.summary.tables import SHAPE
 
@@ -56,7 +56,7 @@ def abridged(columns: list[Column]) -> list[Column]:
 def rate_panels(
     cells: pd.DataFrame, reference: pd.DataFrame, scenario: str, columns: list[Column]
 ) -> Figure:
-    rows, methods = max(map(len, columns)), [m for m in LOOKS if m in METHODS[scenario]]
+    rows, methods = max(map(len, columns)), [m for m in CURVE_STYLES if m in METHODS[scenario]]
     height = max(rows * ROW_HEIGHT, 2.4) + LEGEND_HEIGHT + 0.5
     figure = Figure(figsize=(WIDTH, height))
     # Fixed margins: an automatic layout would take longer than the drawing.

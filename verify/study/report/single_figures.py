@@ -8,7 +8,14 @@ from matplotlib.figure import Figure
 
 from verify.engine.report.figures import style
 from verify.study.design.grid import ALPHA
-from verify.study.report.curves import LOOKS, WIDTH, add_legend, draw_band, draw_rates, interval
+from verify.study.report.curves import (
+    CURVE_STYLES,
+    WIDTH,
+    add_legend,
+    draw_band,
+    draw_rates,
+    interval,
+)
 from verify.study.simulation import names
 from verify.study.summary.confounding import SELECTION_STUDIES, shared_support_error
 from verify.study.summary.estimates import CRITICAL
@@ -54,7 +61,7 @@ def fit_errors(errors: pd.DataFrame) -> Figure:
         for model in names.MODELS:
             curve = chosen[chosen.fit == model].sort_values(along)
             mean, reach = curve["mean"], CRITICAL * curve.se
-            draw_band(axes, curve[along], mean, mean - reach, mean + reach, LOOKS[model])
+            draw_band(axes, curve[along], mean, mean - reach, mean + reach, CURVE_STYLES[model])
         axes.set(title=f"{regression[0].upper()} on Z: {kind} error", xlabel=label)
         axes.set_ylim(bottom=0)
     figure.supylabel("Mean squared error", size=9)
@@ -63,14 +70,17 @@ def fit_errors(errors: pd.DataFrame) -> Figure:
 
 
 def later_studies(later: pd.DataFrame) -> Figure:
-    figure, methods = _canvas(2.7), [method for method in LOOKS if method in set(later.method)]
+    figure, methods = (
+        _canvas(2.7),
+        [method for method in CURVE_STYLES if method in set(later.method)],
+    )
     sparse, asymmetry = figure.subplots(1, 2, width_ratios=[2, 3])
     for place, method in enumerate(methods):
         curve = later[later.method == method].sort_values("p")
         axes, x = (sparse, [place]) if len(curve) == 1 else (asymmetry, curve.p)
-        draw_band(axes, x, curve.rate, *interval(curve), LOOKS[method])
+        draw_band(axes, x, curve.rate, *interval(curve), CURVE_STYLES[method])
     sparse.set(title="Sparse data", ylabel="Type-I error", xlim=(-0.6, 1.6))
-    sparse.set_xticks([0, 1], [LOOKS[method].label for method in ("gcm", "ndcrt")])
+    sparse.set_xticks([0, 1], [CURVE_STYLES[method].label for method in ("gcm", "ndcrt")])
     asymmetry.set(title="Asymmetry", xlabel="Covariates p", xticks=range(10, 19, 2))
     for axes in (sparse, asymmetry):
         axes.axhline(ALPHA, color=style.INK, linewidth=0.5)

@@ -1,6 +1,7 @@
 """Running jobs on a Dask scheduler. Results come back to the run, which alone writes to disk."""
 
 import asyncio
+import queue
 import re
 import sys
 from collections.abc import Generator, Iterator, Sequence
@@ -15,12 +16,14 @@ from verify.errors import UsageError
 from verify.study.running.jobs import Finished, Job, run_job
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
 CONNECT_SECONDS = 5
+QUIET_SECONDS = 5  # without a result, before the run asks whether any worker is left
 ADDRESS = re.compile(r"((tcp|tls|wss?|ucx)://)?([\w.-]+|\[[\w:]+\]):(?P<port>[0-9]{1,5})")
 DISTRIBUTION = "dcrt-verify"
 KEPT = "Finished work is kept; repeat the command to go on"
+DESERTED = "The last worker has left {}. Waiting for another; Ctrl-C keeps the finished work."
 
 
 @contextmanager
@@ -55,18 +58,30 @@ async def _greet(address: str) -> None:
 
 def run_on_cluster(jobs: Sequence[Job], client: "Client", address: str) -> Generator[Finished]:
     """Yield each job as it finishes. Dask gives the jobs of a lost worker to another."""
-    from distributed import KilledWorker, as_completed
+    from distributed import KilledWorker
     from distributed.client import ClosedClientError
 
     expected = version(DISTRIBUTION)
     try:
-        if jobs and not client.nthreads():
+        if deserted := not client.nthreads():
             print(f"Waiting for workers to join {address}.", file=sys.stderr)
-        futures = as_completed(loop=client.loop)
+        done: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        pending = set()
         for place, job in enumerate(jobs):
-            futures.add(client.submit(_run_remotely, job, expected, pure=False, priority=-place))
-        for future in futures:
-            yield future.result()
+            future = client.submit(_run_remotely, job, expected, pure=False, priority=-place)
+            future.add_done_callback(done.put)
+            pending.add(future)
+        while pending:
+            try:
+                future = done.get(timeout=QUIET_SECONDS)
+            except queue.Empty:
+                was_deserted, deserted = deserted, not client.nthreads()
+                if deserted and not was_deserted:
+                    print(f"\n{DESERTED.format(address)}", file=sys.stderr)
+            else:
+                pending.remove(future)
+                deserted = False
+                yield future.result()
     except KilledWorker:
         raise UsageError(
             f"one job ended several workers in turn, perhaps for lack of memory. {KEPT}"

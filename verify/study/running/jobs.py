@@ -4,8 +4,10 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
-from verify.study.running.store import Piece, Store
+from verify.study.running.environment import Environment, this_environment
+from verify.study.running.folder import StoredPiece, StudyFolder
 from verify.study.simulation.outcome import Experiment
 
 
@@ -19,15 +21,18 @@ class Job:
     indices: range
 
 
-Finished = tuple[Job, dict[str, Piece]]
+class Finished(NamedTuple):
+    job: Job
+    pieces: dict[str, StoredPiece]
+    environment: Environment  # the worker's, which on a cluster need not be the run's
 
 
 def run_job(job: Job) -> Finished:
     started = time.thread_time()
     outcomes = [job.experiment.replicate(job.seed, index, job.parts) for index in job.indices]
     share = (time.thread_time() - started) / len(job.parts)
-    return job, {
-        part: Piece(
+    pieces = {
+        part: StoredPiece(
             start=job.indices.start,
             cpu_seconds=round(share, 4),
             failures=[sorted(set(outcome[part].failures)) for outcome in outcomes],
@@ -38,14 +43,20 @@ def run_job(job: Job) -> Finished:
         )
         for part in job.parts
     }
+    return Finished(job, pieces, this_environment())
 
 
 def missing_jobs(
-    store: Store, experiment: Experiment, parts: Sequence[str], seed: int, wanted: int, size: int
+    folder: StudyFolder,
+    experiment: Experiment,
+    parts: Sequence[str],
+    seed: int,
+    wanted: int,
+    size: int,
 ) -> Iterator[Job]:
     """Jobs of at most `size` replicates that complete the first `wanted` of each part."""
     stored = {
-        part: {index for piece in store.pieces(experiment.key, part) for index in piece.indices}
+        part: {index for piece in folder.pieces(experiment.key, part) for index in piece.indices}
         for part in parts
     }
 

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -14,6 +15,8 @@ from threadpoolctl import threadpool_limits
 from verify.errors import UsageError
 from verify.study.running.jobs import Finished, Job, run_job
 
+MOST_ON_WINDOWS = 61  # a larger pool is refused there
+
 
 def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
@@ -23,6 +26,8 @@ def available_cores() -> int:
 
 def run_locally(jobs: Sequence[Job], workers: int) -> Generator[Finished]:
     """Yield each job as it finishes. A single worker is this process itself."""
+    if sys.platform == "win32":
+        workers = min(workers, MOST_ON_WINDOWS)
     if min(workers, len(jobs)) <= 1:
         with threadpool_limits(1):
             yield from map(run_job, jobs)

@@ -1,24 +1,67 @@
-"""A run: compute what the folder lacks, keeping each result as it arrives."""
+"""A run: find the jobs that the folder lacks, and keep each result as it arrives."""
 
 import sys
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 
 from tqdm import tqdm
 
-from verify.study.running.jobs import Finished, Job
-from verify.study.running.plan import Selection, remaining_jobs
-from verify.study.running.store import Manifest, Store
+from verify.study.design.grid import DESIGNS, FAMILIES, Grid, Setting
+from verify.study.running.folder import Manifest, StudyFolder
+from verify.study.running.jobs import Finished, Job, missing_jobs
+from verify.study.simulation.later_studies import LATER_STUDIES
+from verify.study.simulation.main_study import MainStudy
+from verify.study.simulation.names import LATER
 
-Backend = Callable[[Sequence[Job]], Generator[Finished]]
+REPLICATES_PER_JOB = 5
+# The later studies are cheap and their effects small, so they get this many times the replicates.
+LATER_FACTOR = 5
 PROGRESS = (
     "{percentage:3.0f}% |{bar:20}| {n}/{total} jobs, {elapsed} gone, {remaining} left{postfix}"
 )
 
+Backend = Callable[[Sequence[Job]], Generator[Finished]]
 
-def complete(store: Store, manifest: Manifest, selection: Selection, backend: Backend) -> None:
+
+@dataclass(frozen=True)
+class Selection:
+    """The share of a study that one command asks for. Shares add up in one folder."""
+
+    replicates: int
+    families: tuple[str, ...] = FAMILIES
+    designs: tuple[str, ...] = DESIGNS
+
+
+def figure_one_setting(grid: Grid) -> Setting | None:
+    """The Gaussian setting with the most rows, which is the paper's choice on its own grid."""
+    candidates = [x for x in grid if x.family == "gaussian" and x.cells_of("null")]
+    return max(candidates, key=lambda setting: setting.n, default=None)
+
+
+def remaining_jobs(folder: StudyFolder, manifest: Manifest, selection: Selection) -> list[Job]:
+    """Early replicates of all settings come first, so a stopped run is balanced."""
+    seed, wanted, size = manifest.seed, selection.replicates, REPLICATES_PER_JOB
+    figure_one = figure_one_setting(manifest.grid)
+    queue: list[tuple[int, Job]] = []
+    for setting in manifest.grid:
+        if setting.family in selection.families:
+            study = MainStudy(setting, figure_one=setting == figure_one)
+            jobs = missing_jobs(folder, study, selection.designs, seed, wanted, size)
+            queue += [(job.indices.start * LATER_FACTOR, job) for job in jobs]
+    for later in LATER_STUDIES:
+        jobs = missing_jobs(
+            folder, later, [LATER], seed, wanted * LATER_FACTOR, size * LATER_FACTOR
+        )
+        queue += [(job.indices.start, job) for job in jobs]
+    return [job for _, job in sorted(queue, key=lambda entry: entry[0])]
+
+
+def complete(
+    folder: StudyFolder, manifest: Manifest, selection: Selection, backend: Backend
+) -> None:
     """Fill a claimed folder up to the selection."""
-    jobs = remaining_jobs(store, manifest, selection)
+    jobs = remaining_jobs(folder, manifest, selection)
     if not jobs:
         return
     # Jobs differ in cost but cycle through the settings, so the plain mean predicts best.
@@ -28,9 +71,11 @@ def complete(store: Store, manifest: Manifest, selection: Selection, backend: Ba
     )
     failed = 0
     with progress, closing(backend(jobs)) as results:
-        for job, pieces in results:
+        for job, pieces, environment in results:
+            if warning := folder.record(environment):
+                progress.write(warning, file=sys.stderr)
             for part, piece in pieces.items():
-                store.add(job.experiment.key, part, piece)
+                folder.add(job.experiment.key, part, piece)
                 failed += sum(map(bool, piece.failures))
             if failed:
                 progress.set_postfix_str(f"{failed} replicates with a failure", refresh=False)

@@ -7,7 +7,7 @@ import pandas as pd
 from verify.study.design.grid import FAMILIES
 from verify.study.simulation.names import COMPARED
 from verify.study.summary.tables import SHAPE
-from verify.study.summary.verdicts import MARGIN, Conclusion, Count, alike, ordered
+from verify.study.summary.verdicts import MARGIN, Conclusion, PairCount, alike, ordered
 
 CURVE = ["family", "design", *SHAPE]
 SIDES = ("_low", "_high")
@@ -73,7 +73,7 @@ def judge(rates: pd.DataFrame) -> list[Conclusion]:
 
 def _each_family(
     statement: str, cells: pd.DataFrame, low: Methods, high: Methods, margin: float = 0.0
-) -> Iterator[Count]:
+) -> Iterator[PairCount]:
     for family in FAMILIES:
         pairs = _pairs(cells[cells.family == family], low, high)
         yield ordered(f"{family.capitalize()}: {statement}", pairs, margin)

@@ -14,22 +14,22 @@ CRITICAL = float(ndtri(1 - ALPHA / 2))
 BOOTSTRAPS = 400
 
 
-class Estimate(NamedTuple):
+class CellEstimate(NamedTuple):
     value: float
     replicates: int
     se: float
     failed: int
 
 
-def type_one_error(pvalues: Floats) -> Estimate:
+def type_one_error(pvalues: Floats) -> CellEstimate:
     return _share(pvalues <= ALPHA, np.isnan(pvalues))
 
 
-def oracle_power(statistics: Floats) -> Estimate:
+def oracle_power(statistics: Floats) -> CellEstimate:
     return _share(np.abs(statistics) > CRITICAL, np.isnan(statistics))
 
 
-def calibrated_power(statistics: Floats, under_null: Floats) -> Estimate:
+def calibrated_power(statistics: Floats, under_null: Floats) -> CellEstimate:
     """Power against the central 95% of a normal law fitted to the calibration statistics.
 
     The standard error resamples whole replicates and fits the cut-offs again each time. It thus
@@ -38,21 +38,21 @@ def calibrated_power(statistics: Floats, under_null: Floats) -> Estimate:
     count = len(statistics)
     rate = _power(statistics, under_null, np.ones((1, count)))[0]
     se = _power(statistics, under_null, _bootstrap_counts(count)).std(ddof=1)
-    return Estimate(float(rate), count, float(se), int(np.isnan(statistics + under_null).sum()))
+    return CellEstimate(float(rate), count, float(se), int(np.isnan(statistics + under_null).sum()))
 
 
-def mean(values: Floats) -> Estimate:
+def mean(values: Floats) -> CellEstimate:
     """The mean of the values that exist; the others are counted."""
     known = values[~np.isnan(values)]
     if len(known) < 2:
-        return Estimate(math.nan, len(values), math.nan, len(values) - len(known))
+        return CellEstimate(math.nan, len(values), math.nan, len(values) - len(known))
     se = known.std(ddof=1) / math.sqrt(len(known))
-    return Estimate(float(known.mean()), len(values), float(se), len(values) - len(known))
+    return CellEstimate(float(known.mean()), len(values), float(se), len(values) - len(known))
 
 
-def _share(rejected: Bools, failed: Bools) -> Estimate:
+def _share(rejected: Bools, failed: Bools) -> CellEstimate:
     rate, count = float(rejected.mean()), len(rejected)
-    return Estimate(rate, count, math.sqrt(rate * (1 - rate) / count), int(failed.sum()))
+    return CellEstimate(rate, count, math.sqrt(rate * (1 - rate) / count), int(failed.sum()))
 
 
 def _power(statistics: Floats, under_null: Floats, counts: Floats) -> Floats:

@@ -8,9 +8,9 @@ import pandas as pd
 from pydantic import BaseModel, ValidationError
 
 from verify.errors import UsageError
+from verify.spreadsheet import SheetRow, as_name, read_table
 from verify.study.design.grid import DESIGNS, FAMILIES, SCENARIOS
-from verify.study.design.spreadsheet import Row, as_name, read_table
-from verify.study.running.store import Store
+from verify.study.running.folder import StudyFolder
 
 SHAPE = ["n", "p", "s", "rho"]
 CELL = ["scenario", *SHAPE, "level", "nu", "theta"]
@@ -25,7 +25,7 @@ WORDS = {"method", "fit", "regression", "kind", "study"}
 LEAST_COUNTS = {"n": 1, "p": 1, "s": 1, "level": 0, "replicates": 1, "failed": 0}
 
 
-class Share(BaseModel):
+class Workload(BaseModel):
     """The work behind one family and design, or behind one later study."""
 
     name: str
@@ -35,10 +35,10 @@ class Share(BaseModel):
     cpu_seconds: float
 
 
-class Facts(BaseModel):
+class RunSummary(BaseModel):
     format: Literal[1] = 1
     seed: int
-    shares: list[Share]
+    shares: list[Workload]
     failures: dict[str, int]  # each message, and the replicates that gave it
 
     @property
@@ -55,25 +55,25 @@ class Tables:
     rates: pd.DataFrame
     mse: pd.DataFrame
     later: pd.DataFrame
-    facts: Facts
+    summary: RunSummary
 
-    def save(self, store: Store) -> None:
-        store.write("summary.json", self.facts.model_dump_json(indent=1) + "\n")
+    def save(self, folder: StudyFolder) -> None:
+        folder.write("summary.json", self.summary.model_dump_json(indent=1) + "\n")
         for name in ("later", "mse", "rates"):  # rates.csv last: it marks the summary as whole
             table = getattr(self, name).round({"rate": 6, "mean": 7, "se": 7})
-            store.write(f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
+            folder.write(f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
 
     @classmethod
     def load(cls, folder: Path) -> Self:
         path = folder / "summary.json"
         try:
-            facts = Facts.model_validate_json(path.read_bytes())
+            summary = RunSummary.model_validate_json(path.read_bytes())
         except OSError as error:
             raise UsageError(f"cannot read {path}: {error.strerror}") from None
         except ValidationError:
             raise UsageError(f"{path} is damaged, or has a format other than 1") from None
         tables = (read_frame(folder / f"{name}.csv", COLUMNS[name]) for name in COLUMNS)
-        return cls(next(tables), next(tables), next(tables), facts)
+        return cls(next(tables), next(tables), next(tables), summary)
 
 
 def read_frame(path: Path, columns: list[str]) -> pd.DataFrame:
@@ -82,7 +82,7 @@ def read_frame(path: Path, columns: list[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _field(row: Row, column: str) -> str | float:
+def _field(row: SheetRow, column: str) -> str | float:
     if column in CHOICES:
         return row.word(column, CHOICES[column])
     if column in WORDS:

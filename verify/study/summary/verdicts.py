@@ -16,7 +16,7 @@ IN_PART, PARTLY_UNDECIDED, UNDECIDED = "holds in part", "partly undecided", "und
 
 
 @dataclass(frozen=True)
-class Count:
+class PairCount:
     """How many comparisons go the way of a statement, and how many clearly do or do not."""
 
     statement: str
@@ -31,7 +31,7 @@ class Count:
 @dataclass(frozen=True)
 class Conclusion:
     statement: str
-    counts: list[Count]
+    counts: list[PairCount]
 
     @property
     def verdict(self) -> str:
@@ -44,7 +44,7 @@ class Conclusion:
         return EXCEPTIONS if EXCEPTIONS in decided else PARTLY_UNDECIDED
 
 
-def ordered(statement: str, pairs: pd.DataFrame, margin: float = 0.0) -> Count:
+def ordered(statement: str, pairs: pd.DataFrame, margin: float = 0.0) -> PairCount:
     """Judge that `rate_low` is below `rate_high` + `margin`."""
     gap = pairs.rate_high - pairs.rate_low
     count = _count(gap + margin, pairs)
@@ -55,10 +55,10 @@ def ordered(statement: str, pairs: pd.DataFrame, margin: float = 0.0) -> Count:
         verdict = CONTRADICTED
     else:
         verdict = HOLDS if clearly_disagree <= _by_chance(len(gap)) else EXCEPTIONS
-    return Count(statement, *count, float(gap.mean()), verdict)
+    return PairCount(statement, *count, float(gap.mean()), verdict)
 
 
-def alike(statement: str, pairs: pd.DataFrame) -> Count:
+def alike(statement: str, pairs: pd.DataFrame) -> PairCount:
     """Judge that the two rates are within the margin of one another."""
     gap = (pairs.rate_high - pairs.rate_low).abs()
     cells, agree, _, clearly_disagree = count = _count(MARGIN - gap, pairs)
@@ -66,7 +66,7 @@ def alike(statement: str, pairs: pd.DataFrame) -> Count:
         verdict = EXCEPTIONS if agree > cells / 2 else CONTRADICTED
     else:
         verdict = HOLDS if agree >= MOST * cells else UNDECIDED
-    return Count(statement, *count, float(gap.mean()), verdict)
+    return PairCount(statement, *count, float(gap.mean()), verdict)
 
 
 def _count(slack: pd.Series, pairs: pd.DataFrame) -> tuple[int, int, int, int]:

@@ -1,10 +1,12 @@
 """The study folder: a manifest of its settings, and results in small files written atomically.
 
-study.json                                 the seed and the grid
+study.json                                 the seed, the grid and the software used
 pieces/EXPERIMENT/PART/START-STOP.json     replicates START to STOP - 1
 """
 
 import json
+import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +18,7 @@ from pydantic import BaseModel, ValidationError, model_validator
 from verify.errors import UsageError
 from verify.files import prepare_folder, write_atomically
 from verify.study.design.grid import Grid
+from verify.study.running.environment import Environment, mixing_warning
 
 MANIFEST = "study.json"
 
@@ -23,12 +26,13 @@ MANIFEST = "study.json"
 class Manifest(BaseModel):
     """Everything that the value of a replicate depends on."""
 
-    format: Literal[1] = 1
+    format: Literal[2] = 2
     seed: int
     grid: Grid
+    environments: list[Environment] = []  # each that has computed a piece, in order of arrival
 
 
-class Piece(BaseModel):
+class StoredPiece(BaseModel):
     """Consecutive replicates of one part of one experiment."""
 
     format: Literal[1] = 1
@@ -48,24 +52,27 @@ class Piece(BaseModel):
         return self
 
 
-class Store:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+class StudyFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._recorded: list[Environment] = []
 
     def manifest(self) -> Manifest:
-        path = self.folder / MANIFEST
+        path = self.path / MANIFEST
         try:
             content = json.loads(path.read_bytes())
-            if content["format"] != 1:
+            if content["format"] == 1:
+                content |= {"format": 2, "environments": [Environment()]}
+            if content["format"] != 2:
                 raise UsageError(
-                    f"{path} has format {content['format']}, and this version reads format 1"
+                    f"{path} has format {content['format']}, and this version reads formats 1 and 2"
                 )
             return Manifest.model_validate(content)
         except UsageError:
             raise
         except OSError as error:
             raise UsageError(
-                f"{self.folder} holds no study: cannot read {MANIFEST} ({error.strerror})"
+                f"{self.path} holds no study: cannot read {MANIFEST} ({error.strerror})"
             ) from None
         except (ValueError, KeyError, TypeError):
             raise UsageError(f"{path} is damaged, or is not the manifest of a study") from None
@@ -73,15 +80,25 @@ class Store:
     @contextmanager
     def claimed(self, manifest: Manifest) -> Iterator[None]:
         """Be the only run in the folder, which must be new or made with the same manifest."""
-        prepare_folder(self.folder)
+        prepare_folder(self.path)
+        if not _can_lock_in(self.path):
+            # Each piece is written whole and depends on its name alone, so none can be spoilt.
+            print(
+                f"The file system of {self.path} has no locks, so a second run there would go "
+                "unnoticed and repeat this one's work.",
+                file=sys.stderr,
+            )
+            self._adopt(manifest)
+            yield
+            return
         # The system frees this lock when its holder dies, so a kill leaves nothing to clean up.
-        lock = FileLock(self.folder / ".lock")
+        lock = FileLock(self.path / ".lock")
         try:
             lock.acquire(blocking=False)
         except Timeout:
-            raise UsageError(f"another run is using {self.folder}; wait for it to end") from None
+            raise UsageError(f"another run is using {self.path}; wait for it to end") from None
         except OSError as error:
-            raise UsageError(f"cannot lock {self.folder}: {error.strerror}") from None
+            raise UsageError(f"cannot lock {self.path}: {error.strerror}") from None
         try:
             self._adopt(manifest)
             yield
@@ -89,38 +106,55 @@ class Store:
             lock.release()
 
     def _adopt(self, manifest: Manifest) -> None:
-        if (self.folder / MANIFEST).exists():
+        if (self.path / MANIFEST).exists():
             if difference := _difference(self.manifest(), manifest):
                 raise UsageError(
-                    f"{self.folder} holds a study with {difference}; "
+                    f"{self.path} holds a study with {difference}; "
                     "repeat its settings or choose another --out"
                 )
-        elif any((self.folder / name).exists() for name in ("pieces", "rates.csv")):
+        elif any((self.path / name).exists() for name in ("pieces", "rates.csv")):
             raise UsageError(
-                f"{self.folder} holds results but no {MANIFEST}, so their settings are unknown; "
+                f"{self.path} holds results but no {MANIFEST}, so their settings are unknown; "
                 "choose another --out"
             )
         else:
             self.write(MANIFEST, manifest.model_dump_json())
 
-    def pieces(self, key: str, part: str) -> list[Piece]:
+    def record(self, environment: Environment) -> str | None:
+        """Add an environment to the manifest. Returns any warning that is new to this run."""
+        if environment in self._recorded:
+            return None
+        manifest = self.manifest()
+        said = mixing_warning(manifest.environments) if self._recorded else None
+        self._recorded.append(environment)
+        if environment not in manifest.environments:
+            manifest.environments.append(environment)
+            self.write(MANIFEST, manifest.model_dump_json())
+        warning = mixing_warning(manifest.environments)
+        return None if warning == said else warning
+
+    def environments(self) -> list[Environment]:
+        """None are known of tables that were copied without their manifest."""
+        return self.manifest().environments if (self.path / MANIFEST).exists() else []
+
+    def pieces(self, key: str, part: str) -> list[StoredPiece]:
         """The whole pieces, in order. A damaged one counts as missing and is computed again."""
         found = []
-        for path in sorted((self.folder / "pieces" / key / part).glob("[0-9]*.json")):
+        for path in sorted((self.path / "pieces" / key / part).glob("[0-9]*.json")):
             try:
-                found.append(Piece.model_validate_json(path.read_bytes()))
+                found.append(StoredPiece.model_validate_json(path.read_bytes()))
             except ValidationError:
                 continue
             except OSError as error:
                 raise UsageError(f"cannot read {path}: {error.strerror}") from None
         return found
 
-    def add(self, key: str, part: str, piece: Piece) -> None:
+    def add(self, key: str, part: str, piece: StoredPiece) -> None:
         name = f"{piece.indices.start:06d}-{piece.indices.stop:06d}.json"
         self.write(f"pieces/{key}/{part}/{name}", piece.model_dump_json())
 
     def write(self, name: str, content: str | bytes) -> None:
-        path = self.folder / name
+        path = self.path / name
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(path, content)
@@ -129,6 +163,20 @@ class Store:
                 f"cannot write {path}: {error.strerror}. "
                 "Finished work is kept; once that is put right, repeat the command"
             ) from None
+
+
+def _can_lock_in(path: Path) -> bool:
+    """Versions of filelock answer a missing flock with an error, a timeout or a stale lock file."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=path) as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
 
 
 def _difference(stored: Manifest, asked: Manifest) -> str | None:

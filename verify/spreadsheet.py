@@ -20,7 +20,7 @@ GREEK = {"ρ": "rho", "ν": "nu", "θ": "theta"}
 
 
 @dataclass(frozen=True)
-class Row:
+class SheetRow:
     """The fields of one row by column name, and the place to cite in an error."""
 
     place: str
@@ -63,7 +63,7 @@ def as_name(text: str) -> str:
     return GREEK.get(name, name)
 
 
-def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
+def read_table(path: Path, columns: Sequence[str]) -> list[SheetRow]:
     """The rows below the header that names `columns`. Other columns are carried along."""
     text = _decode(path)
     try:
@@ -86,13 +86,13 @@ def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
     ]
 
 
-def _row(place: str, header: list[str], fields: list[str]) -> Row:
+def _row(place: str, header: list[str], fields: list[str]) -> SheetRow:
     if len(fields) > len(header):
         raise UsageError(
             f"{place}: {len(fields)} fields under a header of {len(header)}; "
             "if decimals are written with commas, separate the fields with semicolons"
         )
-    return Row(place, dict.fromkeys(header, "") | dict(zip(header, fields, strict=False)))
+    return SheetRow(place, dict.fromkeys(header, "") | dict(zip(header, fields, strict=False)))
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
