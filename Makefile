@@ -1,6 +1,8 @@
-# Every target that needs the environment creates it.
+# Every target that needs the environment creates it. For another Python, name both:
+#     make test PYTHON=python3.14 VENV=.venv-3.14
 PYTHON ?= python3
 VENV ?= .venv
+INSTALL ?= --editable '.[dev]'
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
@@ -8,7 +10,11 @@ READY := $(VENV)/.installed
 GATES ?= glm.linear glm.logistic kernel-ridge.smooth lasso.sparse post-lasso.sparse
 RUN_GATE = $(BIN)/verify run --estimator $${gate%.*} --law $${gate\#*.} --out reports/gate/$$gate
 
-.PHONY: verify thorough test lint faults gate baseline
+# A little of everything that leans on a dependency.
+SMOKE_TESTS = verify tests/methods/test_agreement.py tests/engine/plugin \
+	tests/engine/report/test_html.py tests/study/report tests/study/running/test_cluster.py
+
+.PHONY: verify thorough test smoke lowest examples lint faults mutants gate baseline
 
 verify: $(READY)
 	$(BIN)/pytest theorems/ -q $(ARGS)
@@ -19,13 +25,38 @@ thorough: $(READY)
 test: $(READY)
 	$(BIN)/pytest -q $(ARGS)
 
+smoke: $(READY)
+	$(BIN)/pytest -q $(SMOKE_TESTS) $(ARGS)
+	$(BIN)/verify run --claim lemma-2 --claim theorem-2 --out reports/smoke
+
+# The oldest releases have no wheels for a new Python, so use 3.11 or 3.12.
+lowest:
+	mkdir -p build
+	sed -n 's/.*"\([a-z0-9-]*\)>=\([0-9.]*\)".*/\1==\2/p' pyproject.toml > build/lowest.txt
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba \
+		$(MAKE) smoke VENV=.venv-lowest INSTALL="--constraint build/lowest.txt psutil -e '.[cluster]'"
+
+# The examples, as a user meets them: beside the installed wheel, with no checkout in sight.
+examples: $(READY)
+	rm -rf build/examples
+	$(BIN)/python -m build --no-isolation --outdir build/examples/dist
+	$(PYTHON) -m venv build/examples/venv
+	build/examples/venv/bin/python -m pip install --quiet build/examples/dist/*.whl
+	cp -R examples build/examples/work
+	cd build/examples/work && touch pytest.ini && ../venv/bin/pytest -q $(ARGS)
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 faults: $(READY)
 	$(BIN)/python benchmarks/planted_faults.py $(ARGS)
+
+mutants: $(READY)
+	$(BIN)/python -m pip install --quiet --editable '.[mutation]'
+	$(BIN)/python benchmarks/mutants.py $(ARGS)
 
 gate: $(READY)
 	for gate in $(GATES); do $(RUN_GATE) --baseline reports/baseline/$$gate.json || exit; done
@@ -37,5 +68,5 @@ baseline: $(READY)
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet $(INSTALL)
 	touch $@

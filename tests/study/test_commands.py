@@ -34,6 +34,11 @@ def test_a_folder_without_a_study_has_no_report(tmp_path, capsys):
     assert "holds no study" in capsys.readouterr().err
 
 
+def test_the_grid_of_a_run_can_be_printed_again(unbroken, capsys):
+    assert main(["study", "grid", "--of", str(unbroken)]) == 0
+    assert capsys.readouterr().out == GRID
+
+
 def test_the_arguments_import_nothing_heavy():
     script = "import sys, verify.study.commands; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

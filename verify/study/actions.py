@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from verify.cores import usable_cores
 from verify.errors import UsageError
 from verify.study.design.grid import DESIGNS, FAMILIES, Grid
 from verify.study.design.grid_file import format_grid, read_grid
@@ -16,7 +17,13 @@ MESSAGES_SHOWN = 5
 
 
 def grid(args: Namespace) -> int:
-    sys.stdout.write(format_grid(paper_grid(as_printed=args.as_printed)))
+    if args.of is None:
+        chosen = paper_grid(as_printed=args.as_printed)
+    elif args.as_printed:
+        raise UsageError("--of prints a run's own design, so it cannot go with --as-printed")
+    else:
+        chosen = StudyFolder(args.of).manifest().grid
+    sys.stdout.write(format_grid(chosen))
     return 0
 
 
@@ -37,7 +44,7 @@ def run(args: Namespace) -> int:
     with ExitStack() as stack:
         backend: runner.Backend
         if args.scheduler is None:
-            backend = partial(local.run_locally, workers=args.workers or local.available_cores())
+            backend = partial(local.run_locally, workers=args.workers or usable_cores())
         else:
             client = stack.enter_context(cluster.connected(args.scheduler))
             backend = partial(cluster.run_on_cluster, client=client, address=args.scheduler)

@@ -18,6 +18,7 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
 
     add = command("grid", "print the design as CSV")
     add("--as-printed", action="store_true", help="follow the paper's text, not its code")
+    add("--of", metavar="DIR", type=Path, help="print the design of an earlier run")
 
     add = command("run", "simulate, or resume simulating, and write DIR/rates.csv")
     add("--out", metavar="DIR", type=Path, required=True, help="the folder for the results")

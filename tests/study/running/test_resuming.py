@@ -71,7 +71,7 @@ def test_a_damaged_piece_is_left_out_and_then_replaced(tmp_path, unbroken):
 
 
 def test_a_full_disk_is_named_and_loses_nothing(tmp_path, unbroken, monkeypatch, capsys):
-    folder, room = tmp_path / "study", iter(range(6))
+    folder, room = tmp_path / "study", iter(range(7))  # the manifest twice, then five pieces
 
     def fsync(_):
         if next(room, None) is None:

@@ -15,17 +15,18 @@ PROBES: dict[str, list[tuple[object, ...]]] = {
     "random": [()],
     "standard_normal": [()],
     "integers": [(2**63,)],
-    "binomial": [(1, 0.02), (20, 0.3), (1000, 0.3)],
-    "multinomial": [(400, [1 / 400] * 400), (1000, [0.3, 0.7])],
+    "binomial": [(1, 0.02), (1000, 0.5)],
+    "multinomial": [(4, [0.25] * 4), (1000, [0.5, 0.5])],
     "poisson": [(0.4,), (50.0,)],
 }
+DRAWS = 200_000  # NumPy 2.5's change shows in only about one binomial draw in 10,000
 
 
 class Environment(BaseModel):
     """Both fields are empty for the results of a folder in format 1, which recorded neither."""
 
     versions: dict[str, str] = {}
-    streams: dict[str, str] = {}  # for each sampler, a digest of its first draws
+    streams: dict[str, str] = {}  # for each sampler, a digest of its draws
 
     def __str__(self) -> str:
         listed = ", ".join(f"{name} {number}" for name, number in self.versions.items())
@@ -57,5 +58,5 @@ def mixing_warning(environments: list[Environment]) -> str | None:
 def _digest(sampler: str) -> str:
     draw = getattr(Streams(0, "probe").block(1, 0), sampler)
     # Single precision hides the last bits, in which two processors can differ.
-    draws = [draw(*parameters, size=2000).astype("<f4") for parameters in PROBES[sampler]]
+    draws = [draw(*parameters, size=DRAWS).astype("<f4") for parameters in PROBES[sampler]]
     return hashlib.sha256(b"".join(values.tobytes() for values in draws)).hexdigest()[:12]

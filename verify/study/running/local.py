@@ -18,12 +18,6 @@ from verify.study.running.jobs import Finished, Job, run_job
 MOST_ON_WINDOWS = 61  # a larger pool is refused there
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def run_locally(jobs: Sequence[Job], workers: int) -> Generator[Finished]:
     """Yield each job as it finishes. A single worker is this process itself."""
     if sys.platform == "win32":
