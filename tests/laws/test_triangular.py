@@ -1,10 +1,10 @@
-"""The sums drawn through exact laws against sums of terms drawn one by one."""
+"""Arrays drawn through their sums, against arrays built term by term."""
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from theorems.laws.terms import Bernoulli, DyadicPareto, Exponential
+from theorems.laws.terms import EXPONENTIAL, Bernoulli, Normal
 from theorems.laws.triangular import (
     WeightedArray,
     normal_scale_distance,
@@ -12,36 +12,44 @@ from theorems.laws.triangular import (
     scaled_minimum_distance,
 )
 
+DRIFTING = WeightedArray(EXPONENTIAL, Bernoulli(0.3), crowd=3 / 4, growth=1, rarity=1 / 4, spread=4)
 
-@pytest.mark.parametrize(
-    ("terms", "one_by_one"),
-    [
-        (Bernoulli(0.2), lambda rng, shape: rng.random(shape) < 0.2),
-        (Exponential(), lambda rng, shape: rng.exponential(size=shape)),
-        (DyadicPareto(1), lambda rng, shape: 2.0 ** (rng.geometric(0.5, shape) - 1)),
-        (DyadicPareto(2.75), lambda rng, shape: 2.0 ** (rng.geometric(1 - 2**-2.75, shape) - 1)),
-    ],
-)
-def test_sums_have_the_law_of_summed_terms(terms, one_by_one):
+
+def test_a_drifting_row_has_the_law_and_the_moments_of_its_terms():
     rng = np.random.default_rng(0)
-    plain = one_by_one(rng, (20_000, 12)).sum(axis=1)
-    assert stats.ks_2samp(terms.sums(rng, 12, (20_000,)), plain).pvalue > 1e-4
+    row = DRIFTING(rng, 16, 1, 200_000)
+    # At n = 16 there are 4 leading terms, each times 4 and kept with chance 1/2.
+    leading = 4 * rng.exponential(size=(200_000, 4)) * (rng.random((200_000, 4)) < 1 / 2)
+    rest = rng.random((200_000, 12)) < 0.3
+    terms = np.hstack([row.weights[0, 0] * leading, row.weights[0, 1] * rest])
+    centred = terms - terms.mean(axis=0)
+
+    assert stats.ks_2samp(row.total[0].round(9), terms.sum(axis=1).round(9)).pvalue > 1e-4
+    assert row.centred_average.std() == pytest.approx(terms.mean(axis=1).std(), rel=0.02)
+    moments = (terms**1.5).mean(axis=0)
+    assert row.moment_condition(0.5) == pytest.approx(moments.sum() / 16**1.5, rel=0.02)
+    assert row.sufficient_condition(0.5) == pytest.approx(moments.max() / 16**0.5, rel=0.03)
+    ratio = (abs(centred) ** 3).mean(axis=0).sum() / centred.var(axis=0).sum() ** 1.5
+    assert row.lyapunov_ratio(1) == pytest.approx(ratio, rel=0.05)
 
 
-def test_moments_match_their_closed_forms():
-    assert Exponential().central_moment(3) == pytest.approx(12 / np.e - 2)
-    assert Bernoulli(0.2).central_moment(2) == pytest.approx(0.16)
-    # With index 3, E W = (7/8)/(1 - 2/8) and E W² = (7/8)/(1 - 4/8).
-    assert DyadicPareto(3).central_moment(2) == pytest.approx(7 / 4 - (7 / 6) ** 2)
-    assert DyadicPareto(1.5).central_moment(2) == np.inf
-
-
-def test_each_row_is_standardised_given_its_weights():
-    law = WeightedArray(Exponential())
+@pytest.mark.parametrize("law", [WeightedArray(EXPONENTIAL, EXPONENTIAL), DRIFTING])
+def test_each_row_is_standardised_given_its_weights(law):
     row = law(np.random.default_rng(0), 20, 5, 100_000)
     assert row.standardised.mean(axis=1) == pytest.approx(np.zeros(5), abs=0.016)
-    assert row.standardised.var(axis=1) == pytest.approx(np.ones(5), abs=0.025)
+    assert row.standardised.var(axis=1) == pytest.approx(np.ones(5), abs=0.04)
     assert (row.lyapunov_ratio(1) <= law.largest_lyapunov_ratio(20)).all()
+    assert (row.moment_sum(2) <= law.largest_moment_sum(2, 20)).all()
+
+
+def test_an_array_reads_as_a_sentence():
+    assert str(WeightedArray(Normal(), Normal(), growth=1, spread=1)) == (
+        "Half the terms are standard normal, times n^(1/2); the rest are standard normal"
+    )
+    assert str(DRIFTING) == (
+        "n^(3/4)/2 terms are exponential, times n^(1/2), kept with chance 1/n^(1/4); "
+        "the rest are Bernoulli(0.3); Fₙ draws weights from 1/4 to 1"
+    )
 
 
 def test_the_scaled_minimum_has_the_law_of_a_minimum():

@@ -6,14 +6,14 @@ from scipy.stats import poisson
 from verify.checks import (
     ConditionalDistance,
     ConditionalProbability,
-    Quantile,
-    approaching,
+    Vanishing,
     control,
     exactly,
     instance,
+    tends_to,
 )
 
-from ..laws.terms import Bernoulli, DyadicPareto, Exponential
+from ..laws.terms import EXPONENTIAL, Bernoulli, DyadicPareto
 from ..laws.triangular import WeightedArray, normal_scale_distance
 from ..notation import NORMAL, berry_esseen, result
 
@@ -29,55 +29,59 @@ CENTRAL_LIMIT = result(
     uses=["lemma-10", "lemma-14"],
 )
 
-LADDER = (100, 400, 1600)
-DISCRETE, SKEWED = WeightedArray(Bernoulli(0.2)), WeightedArray(Exponential())
+LADDER = (400, 6400, 102_400)
 
 
-def distance(of=lambda sums: sums, **bands):
-    return ConditionalDistance("Kolmogorov distance to N(0,1), given Fₙ", of, to=NORMAL, **bands)
+def distance(of=lambda sums: sums, name="Kolmogorov distance to N(0,1), given Fₙ", **bands):
+    return ConditionalDistance(name, of, to=NORMAL, **bands)
 
 
-def check_array(evidence, law, band, delta, ladder=LADDER):
-    evidence.check(
-        law,
-        distance(lambda row: row.standardised, within=band),
-        Quantile(
-            f"Lyapunov ratio, δ = {delta}",
-            lambda row: row.lyapunov_ratio(delta),
-            hypothesis=True,
-            replicates=72,
-        ),
-        n=ladder,
+def stalls(at, because):
+    return distance(outside=tends_to(0), within=tends_to(at, because=because))
+
+
+def check_limit(evidence, law, delta, lyapunov_ladder=LADDER):
+    evidence.check(law, distance(lambda row: row.standardised, within=tends_to(0)), n=LADDER)
+    lyapunov = Vanishing(
+        f"Lyapunov ratio, δ = {delta}",
+        lambda row: row.lyapunov_ratio(delta),
+        within=tends_to(0),
+        hypothesis=True,
     )
+    evidence.check(law, lyapunov, n=lyapunov_ladder, block=512)
+
+
+def check_berry_esseen(evidence, law):
+    name = "The same distance, against Berry-Esseen"
+    bounded = distance(lambda row: row.standardised, name, within=berry_esseen(law))
+    evidence.check(law, bounded, n=(100, 400, 1600), climb=False)
 
 
 @instance(CENTRAL_LIMIT)
 def test_discrete_terms(evidence):
-    r"""Bernoulli(0.2) terms. $\mathcal F_n$ draws a weight in $[1, 2]$ for each half of the row,
+    r"""Bernoulli(0.2) terms. $\mathcal F_n$ draws a weight in $[1/2, 1]$ for each half of the row,
     and so sets the means and the variances."""
-    check_array(evidence, DISCRETE, berry_esseen(DISCRETE), delta=1)
+    law = WeightedArray(Bernoulli(0.2), Bernoulli(0.2))
+    check_limit(evidence, law, delta=1)
+    check_berry_esseen(evidence, law)
 
 
 @instance(CENTRAL_LIMIT)
 def test_skewed_terms(evidence):
-    r"""Exponential terms, with a scale in $[1, 2]$ that $\mathcal F_n$ draws for each half of
+    r"""Exponential terms, with a scale in $[1/2, 1]$ that $\mathcal F_n$ draws for each half of
     the row."""
-    check_array(evidence, SKEWED, berry_esseen(SKEWED), delta=1)
+    law = WeightedArray(EXPONENTIAL, EXPONENTIAL)
+    check_limit(evidence, law, delta=1)
+    check_berry_esseen(evidence, law)
 
 
 @instance(CENTRAL_LIMIT)
 def test_terms_without_a_third_moment(evidence):
-    r"""Terms on the powers of two with tail index 2.75, weighted by $\mathcal F_n$. Only
-    $\delta < 0.75$ qualifies."""
-    band = approaching(
-        0,
-        resolution=0.015,
-        allowance=1.0,
-        rate=0.375,
-        because=r"With tail index $\alpha$ between 2 and 3 the distance falls as "
-        r"$n^{-(\alpha - 2)/2}$. A pilot run put the constant near 0.6.",
-    )
-    check_array(evidence, WeightedArray(DyadicPareto(2.75)), band, 0.5, (1000, 4000, 16000))
+    r"""Half the terms lie on the powers of two with tail index 2.75, and half are Bernoulli(0.2),
+    with weights drawn by $\mathcal F_n$. Only $\delta < 0.75$ qualifies. At $\delta = 0.5$ the
+    Lyapunov ratio falls as $n^{-1/4}$, so it is followed further than the distance."""
+    law = WeightedArray(DyadicPareto(2.75), Bernoulli(0.2))
+    check_limit(evidence, law, delta=0.5, lyapunov_ladder=(*LADDER, 10**8, 10**12))
 
 
 @control(CENTRAL_LIMIT, breaks="the Lyapunov condition")
@@ -87,14 +91,8 @@ def test_rare_successes(evidence):
     def trial(rng, n, size, inner):
         return (rng.binomial(n, 1 / n, (size, inner)) - 1) / np.sqrt(1 - 1 / n)
 
-    known = approaching(
-        poisson.cdf(1, 1) - 1 / 2,
-        resolution=0.04,
-        allowance=1,
-        rate=1,
-        because="The Poisson limit's jump at its mean; Le Cam's inequality gives the allowance.",
-    )
-    evidence.check(trial, distance(outside=berry_esseen(DISCRETE), within=known), n=LADDER)
+    jump = stalls(poisson.cdf(1, 1) - 1 / 2, "The Poisson limit's jump at its mean.")
+    evidence.check(trial, jump, n=LADDER)
 
 
 @control(CENTRAL_LIMIT, breaks=r"independence given $\mathcal F_n$")
@@ -105,12 +103,8 @@ def test_a_shared_shock(evidence):
         own, shared = np.sqrt(n) * rng.standard_normal((2, size, inner))
         return (own + shared) / np.sqrt(n + 1)
 
-    known = exactly(
-        lambda n: normal_scale_distance(2 * n / (n + 1)),
-        resolution=0.03,
-        because="The standardised sum is normal with variance $2n/(n+1)$.",
-    )
-    evidence.check(trial, distance(outside=berry_esseen(DISCRETE), within=known), n=LADDER)
+    wide = stalls(normal_scale_distance(2), "The standardised sum tends to $N(0,2)$.")
+    evidence.check(trial, wide, n=LADDER)
 
 
 @control(CENTRAL_LIMIT, breaks="the centring by conditional means")
@@ -122,7 +116,7 @@ def test_normal_only_when_pooled(evidence):
     def trial(rng, n, size, inner):
         return (rng.standard_normal((size, 1)) + rng.standard_normal((size, inner))) / np.sqrt(2)
 
-    evidence.check(trial, distance(outside=berry_esseen(DISCRETE)), n=LADDER)
+    evidence.check(trial, distance(outside=tends_to(0)), n=LADDER)
     known = exactly(
         3 / 8,
         resolution=0.05,

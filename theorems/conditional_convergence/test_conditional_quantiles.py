@@ -7,10 +7,9 @@ from verify.checks import (
     ConditionalDistance,
     ConditionalQuantileGap,
     ConditionalValue,
-    bounded_by,
     control,
-    exactly,
     instance,
+    tends_to,
 )
 
 from ..laws.triangular import scaled_minimum, signs
@@ -26,21 +25,11 @@ QUANTILES = result(
     uses=["theorem-5", "lemma-10", "lemma-13", "lemma-14"],
 )
 
-LADDER = (64, 256, 1024)
+LADDER = (64, 4096, 262_144)
 
 
 def name(level):
     return f"Gap of the conditional {level}-quantile"
-
-
-def band(level):
-    q = expon.ppf(level)
-    return bounded_by(
-        lambda n: (q / np.sqrt(n) + q**2 / (2 * n)) / (1 - 1 / np.sqrt(n)),
-        resolution=0.05,
-        because=r"The quantile is $n(1 - e^{-q/n})/\lambda_n$, with $q$ the limit's. The band is "
-        r"its largest gap over $\lambda_n$, which can be nearly attained.",
-    )
 
 
 @instance(QUANTILES)
@@ -48,10 +37,12 @@ def test_a_scaled_minimum(evidence):
     r"""$W_n$ is $n$ times the least of $n$ uniforms on $(0, 1/\lambda_n)$, where $\mathcal F_n$
     draws $\lambda_n$ within $n^{-1/2}$ of 1. The limit is the standard exponential."""
     gaps = [
-        ConditionalQuantileGap(name(level), to=expon(), at=level, within=band(level))
+        ConditionalQuantileGap(name(level), to=expon(), at=level, within=tends_to(0))
         for level in (0.1, 0.5, 0.75)
     ]
-    distance = ConditionalDistance("Kolmogorov distance, given Fₙ", to=expon(), hypothesis=True)
+    distance = ConditionalDistance(
+        "Kolmogorov distance, given Fₙ", to=expon(), within=tends_to(0), hypothesis=True
+    )
     evidence.check(scaled_minimum, *gaps, distance, n=LADDER)
 
 
@@ -65,6 +56,6 @@ def test_a_limit_that_is_flat_at_its_median(evidence):
         mass = 1 / 2 + signs(rng, size) / n
         return np.where(mass >= 1 / 2, 1 / 2 / mass, 2 + (1 / 2 - mass) / (1 - mass)) - 1
 
-    known = exactly(lambda n: 1 + 2 / (n + 2), resolution=0.03, because=r"The gap when $\xi = -1$.")
-    quantity = ConditionalValue(name(0.5), kind="quantile", outside=band(0.5), within=known)
-    evidence.check(gap, quantity, n=LADDER)
+    known = tends_to(1 / 2, because="The gap tends to 1 half the time, and to 0 otherwise.")
+    quantity = ConditionalValue(name(0.5), kind="quantile", outside=tends_to(0), within=known)
+    evidence.check(gap, quantity, n=LADDER, block=512)

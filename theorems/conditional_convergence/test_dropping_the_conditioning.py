@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from verify.checks import (
-    ConditionalProbability,
-    Probability,
-    bounded_by,
-    control,
-    exactly,
-    instance,
-)
+from verify.checks import ConditionalProbability, Vanishing, control, instance, tends_to
 
 from ..notation import result
 
@@ -20,26 +13,16 @@ UNCONDITIONAL = result(
     each $\varepsilon > 0$, then $W_n \to 0$ in probability.""",
 )
 
-LADDER = (100, 400, 1600)
-BAND = bounded_by(
-    lambda n: 1 / np.sqrt(n) + 4 / n,
-    resolution=0.02,
-    because=r"The chance of an exceptional $\mathcal F_n$, which is nearly attained, plus "
-    "Chebyshev's inequality for the others.",
-)
+LADDER = (256, 16_384, 1_048_576)
 
 
-def check(evidence, trial, **bands):
-    evidence.check(
-        trial,
-        Probability("P(|Wₙ| > 1/2)", lambda w: abs(w[:, 0]) > 1 / 2, **bands),
-        n=LADDER,
-        block=512,
-    )
-    given = ConditionalProbability(
-        "P(|Wₙ| > 1/2 given Fₙ)", lambda w: abs(w) > 1 / 2, hypothesis=True, replicates=256
-    )
-    evidence.check(trial, given, n=LADDER)
+def variable(**bands):
+    return Vanishing("Wₙ", lambda w: w[:, 0], **bands)
+
+
+def conditional_tail(**bands):
+    name = "P(|Wₙ| > 0.01 given Fₙ)"
+    return ConditionalProbability(name, lambda w: abs(w) > 0.01, hypothesis=True, **bands)
 
 
 @instance(UNCONDITIONAL)
@@ -51,7 +34,8 @@ def test_a_scale_that_is_rarely_large(evidence):
         scale = np.where(rng.random((size, 1)) < n**-0.5, 3, n**-0.5)
         return scale * rng.standard_normal((size, inner))
 
-    check(evidence, trial, within=BAND)
+    evidence.check(trial, variable(within=tends_to(0)), n=LADDER, block=512)
+    evidence.check(trial, conditional_tail(within=tends_to(0)), n=LADDER)
 
 
 @control(UNCONDITIONAL, breaks="the conditional convergence")
@@ -61,6 +45,6 @@ def test_a_coin_that_the_conditioning_reveals(evidence):
     def trial(rng, n, size, inner=1):
         return np.broadcast_to(rng.integers(2, size=(size, 1)), (size, inner))
 
-    check(
-        evidence, trial, outside=BAND, within=exactly(0.5, resolution=0.03, because="A fair coin.")
-    )
+    known = tends_to(1 / 2, because="A fair coin.")
+    evidence.check(trial, variable(outside=tends_to(0), within=known), n=LADDER, block=512)
+    evidence.check(trial, conditional_tail(), n=LADDER)

@@ -8,13 +8,13 @@ from verify.checks import (
     ConditionalProbability,
     bounded_by,
     control,
-    exactly,
     instance,
+    tends_to,
 )
 
 from ..laws.terms import Bernoulli
 from ..laws.triangular import WeightedArray, scaled_minimum, scaled_minimum_distance, signs
-from ..notation import NORMAL, berry_esseen, result
+from ..notation import NORMAL, result
 
 POLYA = result(
     "theorem-5",
@@ -25,50 +25,50 @@ POLYA = result(
     probability.""",
 )
 
-LADDER = (100, 400, 1600)
-DISCRETE = WeightedArray(Bernoulli(0.3))
-BAND = berry_esseen(DISCRETE)
-HALF = exactly(1 / 2, resolution=0.03, because="The gap just beside 0 is 1/2 at every n.")
+LADDER = (100, 1600, 25_600)
+STALLS = {
+    "outside": tends_to(0),
+    "within": tends_to(1 / 2, because="The gap just beside 0 is 1/2 at every n."),
+}
 
 
-def supremum(limit, **bands):
-    return ConditionalDistance("Largest gap over t, given Fₙ", to=limit, **bands)
+def supremum(limit, name="Largest gap over t, given Fₙ", **bands):
+    return ConditionalDistance(name, to=limit, **bands)
 
 
-def pointwise(limit, t, **bands):
+def pointwise(limit, t, within=None):
+    name = f"Gap at t = {t}, given Fₙ"
     return ConditionalProbability(
-        f"Gap at t = {t}, given Fₙ", lambda w: w <= t, to=limit.cdf(t), hypothesis=True, **bands
+        name, lambda w: w <= t, to=limit.cdf(t), hypothesis=True, within=within
     )
+
+
+def check_limit(evidence, trial, limit, points):
+    hypotheses = [pointwise(limit, t, within=tends_to(0)) for t in points]
+    evidence.check(trial, supremum(limit, within=tends_to(0)), *hypotheses, n=LADDER)
 
 
 @instance(POLYA)
 def test_a_normal_limit(evidence):
     r"""$W_n$ is a standardised sum of Bernoulli(0.3) terms with weights drawn by $\mathcal F_n$.
     Its own distribution function jumps; the limit's does not."""
-    evidence.check(
-        lambda *args: DISCRETE(*args).standardised,
-        supremum(NORMAL, within=BAND),
-        pointwise(NORMAL, 0.5, within=BAND),
-        n=LADDER,
-    )
+    law = WeightedArray(Bernoulli(0.3), Bernoulli(0.3))
+    check_limit(evidence, lambda *args: law(*args).standardised, NORMAL, points=(-1, 0.5))
 
 
 @instance(POLYA)
 def test_an_exponential_limit(evidence):
     r"""$W_n$ is $n$ times the least of $n$ uniforms on $(0, 1/\lambda_n)$, where $\mathcal F_n$
     draws $\lambda_n$ within $n^{-1/2}$ of 1."""
+    check_limit(evidence, scaled_minimum, expon(), points=(0.2, 1))
     band = bounded_by(
         scaled_minimum_distance,
         resolution=0.02,
         because=r"The rate moves $e^{-t}$ by at most $|\log \lambda_n| / e$, which can be "
         "attained, and finite $n$ by at most $4 / (e^2 n)$.",
     )
-    evidence.check(
-        scaled_minimum,
-        supremum(expon(), within=band),
-        pointwise(expon(), 1, within=band),
-        n=(16, 64, 256),
-    )
+    bounded = supremum(expon(), "The same gap, against its bound", within=band)
+    evidence.check(scaled_minimum, bounded, n=(16, 64, 256))
 
 
 @control(POLYA, breaks="the continuity of the limit")
@@ -77,8 +77,8 @@ def test_a_limit_with_an_atom(evidence):
     atom = bernoulli(0)
     evidence.check(
         lambda rng, n, size, inner: rng.standard_normal((size, inner)) / n,
-        supremum(atom, outside=BAND, within=HALF),
-        pointwise(atom, 0.01),
+        supremum(atom, **STALLS),
+        pointwise(atom, 0.01, within=tends_to(0)),
         n=LADDER,
     )
 
@@ -91,6 +91,4 @@ def test_convergence_only_on_average(evidence):
     def trial(rng, n, size, inner):
         return signs(rng, (size, 1)) * np.abs(rng.standard_normal((size, inner)))
 
-    evidence.check(
-        trial, supremum(NORMAL, outside=BAND, within=HALF), pointwise(NORMAL, 0), n=LADDER
-    )
+    evidence.check(trial, supremum(NORMAL, **STALLS), pointwise(NORMAL, 0), n=LADDER)

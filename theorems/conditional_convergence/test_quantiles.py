@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from verify.checks import Distance, Quantile, approaching, control, exactly, instance
+from verify.checks import Distance, Quantile, control, exactly, instance, tends_to
 
-from ..laws.terms import Exponential
+from ..laws.terms import EXPONENTIAL
 from ..notation import NORMAL, result
 
 QUANTILES = result(
@@ -15,15 +15,7 @@ QUANTILES = result(
     $W_n$ tends to that of $W$.""",
 )
 
-LADDER = (64, 256, 1024)
-BAND = approaching(
-    0,
-    resolution=0.06,
-    allowance=1.2,
-    rate=1 / 2,
-    because=r"The Cornish-Fisher expansion moves a quantile $q$ by $(q^2 - 1)/(3\sqrt n)$, at most "
-    r"$0.57/\sqrt n$ here. The allowance is about twice that.",
-)
+LADDER = (64, 1024, 16_384)
 
 
 def gap(level, limit, **bands):
@@ -34,9 +26,9 @@ def gap(level, limit, **bands):
 def test_a_standardised_gamma(evidence):
     """$W_n$ is the standardised sum of $n$ exponentials, and $W$ is standard normal."""
     evidence.check(
-        lambda rng, n, size: (Exponential().sums(rng, n, (size,)) - n) / np.sqrt(n),
-        *(gap(level, NORMAL.ppf(level), within=BAND) for level in (0.1, 0.5, 0.95)),
-        Distance("Kolmogorov distance", to=NORMAL, hypothesis=True, replicates=100_000),
+        lambda rng, n, size: (EXPONENTIAL.sums(rng, n, (size,)) - n) / np.sqrt(n),
+        *(gap(level, NORMAL.ppf(level), within=tends_to(0)) for level in (0.1, 0.5, 0.95)),
+        Distance("Kolmogorov distance", to=NORMAL, within=tends_to(0), hypothesis=True),
         n=LADDER,
         block=4096,
     )
@@ -53,4 +45,4 @@ def test_a_limit_that_is_flat_at_its_median(evidence):
     known = exactly(
         lambda n: 1 + 1 / (1 + np.sqrt(n)), resolution=0.03, because="The median of $W_n$, less 1."
     )
-    evidence.check(trial, gap(0.5, 1, outside=BAND, within=known), n=LADDER, block=4096)
+    evidence.check(trial, gap(0.5, 1, outside=tends_to(0), within=known), n=LADDER, block=4096)

@@ -5,16 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import expon
 
-from verify.checks import ConditionalDistance, Quantile, bounded_by, control, exactly, instance
+from verify.checks import ConditionalDistance, Vanishing, control, instance, tends_to
 
-from ..laws.terms import Exponential
-from ..laws.triangular import (
-    WeightedArray,
-    normal_scale_distance,
-    scaled_minimum,
-    scaled_minimum_distance,
-)
-from ..notation import BERRY_ESSEEN, NORMAL, result
+from ..laws.terms import EXPONENTIAL
+from ..laws.triangular import WeightedArray, normal_scale_distance, scaled_minimum
+from ..notation import NORMAL, result
 
 SLUTSKY = result(
     "theorem-6",
@@ -26,20 +21,8 @@ SLUTSKY = result(
     uses=["theorem-5"],
 )
 
-LADDER = (400, 1600, 6400)
-SKEWED = WeightedArray(Exponential())
-BAND = bounded_by(
-    lambda n: (
-        BERRY_ESSEEN * SKEWED.largest_lyapunov_ratio(n)
-        + NORMAL.pdf(0) * 2 / np.sqrt(n)
-        - NORMAL.pdf(1) * np.log(1 - 2 / np.sqrt(n))
-    ),
-    because=r"Berry-Esseen for $W_n$, plus $\varphi(0) \max|b_n|$ for the shift and "
-    r"$\varphi(1) \max|\log a_n|$ for the scale.",
-)
-DOUBLED = exactly(
-    normal_scale_distance(4), resolution=0.03, because="The distance from $N(0,4)$ to $N(0,1)$."
-)
+LADDER = (400, 25_600, 1_638_400)
+SKEWED = WeightedArray(EXPONENTIAL, EXPONENTIAL)
 
 
 class Parts(NamedTuple):
@@ -48,22 +31,40 @@ class Parts(NamedTuple):
     b: np.ndarray
 
 
-def check(evidence, trial, limit, **bands):
+def distance(limit, **bands):
+    name = "Kolmogorov distance of aₙWₙ + bₙ, given Fₙ"
+    return ConditionalDistance(name, lambda p: p.a * p.w + p.b, to=limit, **bands)
+
+
+def perturbation(**bands):
+    return Vanishing(
+        "|aₙ − 1| + |bₙ|", lambda p: abs(p.a[:, 0] - 1) + abs(p.b[:, 0]), hypothesis=True, **bands
+    )
+
+
+def check_limit(evidence, trial, limit):
+    unperturbed = ConditionalDistance(
+        "Kolmogorov distance of Wₙ, given Fₙ",
+        lambda p: p.w,
+        to=limit,
+        within=tends_to(0),
+        hypothesis=True,
+    )
     evidence.check(
         trial,
-        ConditionalDistance(
-            "Kolmogorov distance of aₙWₙ + bₙ, given Fₙ",
-            lambda p: p.a * p.w + p.b,
-            to=limit,
-            **bands,
-        ),
-        Quantile(
-            "|aₙ − 1| + |bₙ|, upper quartile",
-            lambda p: (abs(p.a - 1) + abs(p.b))[:, 0],
-            level=0.75,
-            hypothesis=True,
-            replicates=72,
-        ),
+        distance(limit, within=tends_to(0)),
+        unperturbed,
+        perturbation(within=tends_to(0)),
+        n=LADDER,
+    )
+
+
+def check_doubled(evidence, trial):
+    known = tends_to(normal_scale_distance(4), because="The distance from $N(0,4)$ to $N(0,1)$.")
+    evidence.check(
+        trial,
+        distance(NORMAL, outside=tends_to(0), within=known),
+        perturbation(replicates=72),
         n=LADDER,
     )
 
@@ -78,7 +79,7 @@ def test_a_normal_limit(evidence):
         w, u = SKEWED(rng, n, size, inner).standardised, rng.uniform(-1, 1, (size, 1))
         return Parts(1 + (u + np.tanh(w)) / np.sqrt(n), w, (u - np.cos(w)) / np.sqrt(n))
 
-    check(evidence, trial, NORMAL, within=BAND)
+    check_limit(evidence, trial, NORMAL)
 
 
 @instance(SLUTSKY)
@@ -92,13 +93,7 @@ def test_a_shift_that_is_rarely_huge(evidence):
         w, u, step = scaled_minimum(rng, n, size, inner), rng.uniform(-1, 1, (size, 1)), n**-0.5
         return Parts(1 + step * (w > 1), w, np.where(w < step, n, u * step))
 
-    band = bounded_by(
-        lambda n: scaled_minimum_distance(n) + (1 / np.e + 1 + (1 + n**-0.5)) / np.sqrt(n),
-        resolution=0.015,
-        because=r"The distance of $W_n$, plus what the scale, the small shift and the chance of "
-        r"the large one can each add: $(1/e + 1 + \lambda_n)/\sqrt n$.",
-    )
-    check(evidence, trial, expon(), within=band)
+    check_limit(evidence, trial, expon())
 
 
 @control(SLUTSKY, breaks=r"$b_n \to 0$")
@@ -109,7 +104,7 @@ def test_a_shift_that_stays(evidence):
         w = rng.standard_normal((size, inner))
         return Parts(np.ones_like(w), w, w)
 
-    check(evidence, trial, NORMAL, outside=BAND, within=DOUBLED)
+    check_doubled(evidence, trial)
 
 
 @control(SLUTSKY, breaks=r"$a_n \to 1$")
@@ -121,4 +116,4 @@ def test_a_scale_that_is_wrong_half_the_time(evidence):
         w = rng.standard_normal((size, inner))
         return Parts(1.0 + (rng.random((size, 1)) < 0.5), w, np.zeros_like(w))
 
-    check(evidence, trial, NORMAL, outside=BAND, within=DOUBLED)
+    check_doubled(evidence, trial)

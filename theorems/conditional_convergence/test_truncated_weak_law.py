@@ -5,18 +5,18 @@ import numpy as np
 from verify.checks import (
     ConditionalProbability,
     Erratum,
-    Quantile,
-    approaching,
+    Vanishing,
     bounded_by,
     control,
     erratum,
     instance,
+    tends_to,
 )
 
 from ..laws.terms import DyadicPareto
 from ..laws.triangular import signs
 from ..notation import result
-from .weak_law import CAUCHY_TAIL, LADDER
+from .weak_law import LADDER, check_cauchy_terms, vanishing_hypothesis
 
 TRUNCATED_LAW = result(
     "lemma-15",
@@ -28,7 +28,9 @@ TRUNCATED_LAW = result(
     $a_n = \sum_i \mathrm E[\bar W_{in} \mid \mathcal F_n]$, the ratio $(S_n - a_n)/b_n$ then tends
     to 0 in probability given $\mathcal F_n$.""",
     uses=["lemma-11"],
+    remark="As in Theorem 7, this is the same as the ratio's tending to 0 in probability.",
     erratum=Erratum(
+        weight="slip",
         summary="The centring must use conditional expectations.",
         printed=r"The centring is unconditional: $a_n = \sum_i \mathrm E[\bar W_{in}]$.",
         correction=r"Centre by $a_n = \sum_i \mathrm E[\bar W_{in} \mid \mathcal F_n]$, as the "
@@ -40,25 +42,26 @@ TRUNCATED_LAW = result(
     ),
 )
 
-CHEBYSHEV = {
-    epsilon: bounded_by(
-        lambda n, epsilon=epsilon: 1 / (n * epsilon**2),
-        resolution=0.02,
-        because="Chebyshev's inequality: nothing is truncated, and the ratio has variance $1/n$.",
-    )
-    for epsilon in (0.5, 1)
-}
+HYPOTHESES = (
+    vanishing_hypothesis("Expected count of truncated terms", lambda drawn: drawn["truncated"]),
+    vanishing_hypothesis("Truncated second moments / bₙ²", lambda drawn: drawn["squares"]),
+)
 
 
-def tail(epsilon, of=lambda ratio: ratio, **bands):
-    name = f"P(|Sₙ − aₙ|/bₙ > {epsilon} given Fₙ)"
-    return ConditionalProbability(name, lambda drawn: abs(of(drawn)) > epsilon, **bands)
+def ratio(key="ratio", **bands):
+    return Vanishing("(Sₙ − aₙ)/bₙ", lambda drawn: drawn[key][:, 0], **bands)
 
 
-def shifted_signs(rng, n, size, inner):
-    """ξ, and the average of n terms that are each ξ plus a fair sign."""
+def shifted_signs(rng, n, size, inner=1):
+    """Each term is ξ plus a fair sign, so it is 0 or 2ξ; bₙ = n."""
     xi = signs(rng, (size, 1))
-    return xi, xi + 2 * rng.binomial(n, 0.5, (size, inner)) / n - 1
+    average = xi + 2 * rng.binomial(n, 0.5, (size, inner)) / n - 1
+    return {
+        "ratio": average - xi,
+        "as printed": average,
+        "truncated": np.full(size, n / 2 * (n < 2)),
+        "squares": np.full(size, 2 / n),
+    }
 
 
 @instance(TRUNCATED_LAW)
@@ -69,54 +72,48 @@ def test_terms_without_a_mean(evidence):
     payoff = DyadicPareto(1)
     values, chances = payoff.atoms()
 
-    def trial(rng, n, size, inner):
+    def trial(rng, n, size):
         shift, weight, b = signs(rng, (size, 1)) * n**0.5, rng.uniform(1, 2, (size, 1)), n**1.5
         atoms = shift + weight * values
         kept = np.where(abs(atoms) <= b, atoms, 0)
-        total = n * shift + weight * payoff.sums(rng, n, (size, inner))
-        ratio = (total - n * (kept @ chances)[:, None]) / b
-        return ratio, n * (abs(atoms) > b) @ chances, n * kept**2 @ chances / b**2
+        total = n * shift + weight * payoff.sums(rng, n, (size, 1))
+        return {
+            "ratio": (total - n * (kept @ chances)[:, None]) / b,
+            "truncated": n * (abs(atoms) > b) @ chances,
+            "squares": n * kept**2 @ chances / b**2,
+        }
 
-    band = bounded_by(
-        lambda n: 2 * n / (n**1.5 - n**0.5) + 4 * (2 * n + 4 * (n**1.5 + n**0.5)) / n**2,
-        because="The chance that any term is truncated, plus Chebyshev's inequality for the "
-        "truncated sum, both at the largest weight.",
-    )
-    evidence.check(
-        trial,
-        tail(0.5, lambda drawn: drawn[0], within=band),
-        Quantile(
-            "Expected count of truncated terms", lambda d: d[1], hypothesis=True, replicates=72
-        ),
-        Quantile("Truncated second moments / bₙ²", lambda d: d[2], hypothesis=True, replicates=72),
-        n=LADDER,
-    )
+    evidence.check(trial, ratio(within=tends_to(0)), *HYPOTHESES, n=LADDER, block=512)
 
 
 @instance(TRUNCATED_LAW)
 def test_a_common_sign_centred_conditionally(evidence):
     r"""Each term is a fair sign $\xi$, which $\mathcal F_n$ holds, plus a fair sign of its own.
     Take $b_n = n$ and $a_n = n\xi$."""
-    quantities = [tail(e, lambda d: d[1] - d[0], within=band) for e, band in CHEBYSHEV.items()]
-    evidence.check(shifted_signs, *quantities, n=(16, 64, 256))
+    evidence.check(shifted_signs, ratio(within=tends_to(0)), *HYPOTHESES, n=LADDER, block=512)
+    chebyshev = bounded_by(
+        lambda n: 4 / n,
+        because="Chebyshev's inequality: nothing is truncated, and the ratio has variance $1/n$.",
+    )
+    tail = ConditionalProbability(
+        "P(|Sₙ − aₙ|/bₙ > 1/2 given Fₙ)",
+        lambda drawn: abs(drawn["ratio"]) > 1 / 2,
+        within=chebyshev,
+    )
+    evidence.check(shifted_signs, tail, n=(8, 32, 128))
 
 
 @control(TRUNCATED_LAW, breaks="both hypotheses")
 def test_cauchy_terms(evidence):
-    r"""Standard Cauchy terms with $b_n = n$. Both sums tend to $2/\pi$, and $a_n = 0$."""
-    evidence.check(
-        lambda rng, n, *shape: rng.standard_cauchy(shape),
-        tail(1, outside=CHEBYSHEV[1], within=CAUCHY_TAIL),
-        n=(16, 64, 256),
-    )
+    r"""Standard Cauchy terms with $b_n = n$. Both sums tend to $2/\pi$, and $a_n = 0$, so the ratio
+    is the average."""
+    check_cauchy_terms(evidence)
 
 
 @erratum(TRUNCATED_LAW)
 def test_a_common_sign_centred_as_printed(evidence):
     r"""Each term is a fair sign $\xi$, which $\mathcal F_n$ holds, plus a fair sign of its own.
     Take $b_n = n$ and the printed centring, which is 0."""
-    known = approaching(
-        1, resolution=0.02, allowance=4, rate=1, because=r"Chebyshev's inequality about $\xi$."
-    )
-    quantity = tail(0.5, lambda drawn: drawn[1], outside=CHEBYSHEV[0.5], within=known)
-    evidence.check(shifted_signs, quantity, n=(16, 64, 256))
+    known = tends_to(1, because=r"The ratio tends to $\xi$, whose size is 1.")
+    printed = ratio("as printed", outside=tends_to(0), within=known)
+    evidence.check(shifted_signs, printed, *HYPOTHESES, n=LADDER, block=512)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verify.checks import Probability, bounded_by, control, exactly, instance
+from verify.checks import Probability, Vanishing, bounded_by, control, instance, tends_to
 
 from ..laws.triangular import signs
 from ..notation import result
@@ -14,22 +14,12 @@ VANISHING_MEAN = result(
     $W_n \to 0$ in probability.""",
 )
 
-LADDER = (256, 1024, 4096)
-BAND = bounded_by(
-    lambda n: 3 / np.sqrt(n),
-    because=r"Markov's inequality given $\mathcal F_n$, capped at 1 and then averaged: "
-    r"$\mathrm E \min(1, 2\,\mathrm E[W_n \mid \mathcal F_n]) \le 3/\sqrt n$.",
-)
+LADDER = (256, 4096, 65_536)
+MEAN = Vanishing("E[Wₙ | Fₙ]", lambda drawn: drawn["mean"], within=tends_to(0), hypothesis=True)
 
 
-def check(evidence, trial, **bands):
-    evidence.check(
-        trial,
-        Probability("P(|Wₙ| > 1/2)", lambda drawn: abs(drawn["w"]) > 1 / 2, **bands),
-        Probability("P(E[Wₙ | Fₙ] > 0.1)", lambda drawn: drawn["mean"] > 0.1, hypothesis=True),
-        n=LADDER,
-        block=512,
-    )
+def variable(**bands):
+    return Vanishing("Wₙ", lambda drawn: drawn["w"], **bands)
 
 
 @instance(VANISHING_MEAN)
@@ -41,15 +31,22 @@ def test_a_mean_that_diverges(evidence):
         mean = np.where(rng.random(size) < n**-0.5, n, n**-0.5)
         return {"mean": mean, "w": rng.exponential(mean)}
 
-    check(evidence, trial, within=BAND)
+    markov = bounded_by(
+        lambda n: 3 / np.sqrt(n),
+        because=r"Markov's inequality given $\mathcal F_n$, capped at 1 and then averaged: "
+        r"$\mathrm E \min(1, 2\,\mathrm E[W_n \mid \mathcal F_n]) \le 3/\sqrt n$.",
+    )
+    tail = Probability("P(Wₙ > 1/2)", lambda drawn: drawn["w"] > 1 / 2, within=markov)
+    evidence.check(trial, variable(within=tends_to(0)), tail, MEAN, n=LADDER, block=512)
 
 
 @control(VANISHING_MEAN, breaks=r"$W_n \ge 0$")
 def test_a_fair_sign(evidence):
     r"""$W_n = \pm 1$, independent of $\mathcal F_n$, so its conditional mean is 0."""
-    check(
-        evidence,
+    evidence.check(
         lambda rng, n, size: {"mean": np.zeros(size), "w": signs(rng, size)},
-        outside=BAND,
-        within=exactly(1, resolution=0.02, because="$|W_n| = 1$."),
+        variable(outside=tends_to(0), within=tends_to(1, because="$|W_n| = 1$.")),
+        MEAN,
+        n=LADDER,
+        block=512,
     )

@@ -1,14 +1,12 @@
 """Theorem 7: given F_n, an average of independent terms settles on its mean."""
 
-import numpy as np
+from verify.checks import ConditionalProbability, Erratum, control, erratum, instance
 
-from verify.checks import ConditionalProbability, Erratum, Quantile, control, erratum, instance
-
-from ..laws.terms import DyadicPareto, Exponential
+from ..laws.terms import EXPONENTIAL, Bernoulli, DyadicPareto, Normal
 from ..laws.triangular import WeightedArray
 from ..notation import result
 from . import weak_law
-from .weak_law import LADDER, chebyshev
+from .weak_law import LADDER, SETTLES, condition, sufficient_condition
 
 WEAK_LAW = result(
     "theorem-7",
@@ -20,26 +18,35 @@ WEAK_LAW = result(
     $W_{in} - \mathrm E[W_{in} \mid \mathcal F_n]$ exceeds $\varepsilon$ in size tends to 0 in
     probability.""",
     uses=["lemma-15", "lemma-11", "lemma-12", "theorem-6"],
+    remark=r"""A conditional chance lies between 0 and 1, so it vanishes in probability exactly when
+    its mean does. The conclusion is therefore the same as the centred average's tending to 0 in
+    probability, which is measured here for every $\varepsilon$ at once.""",
     erratum=Erratum(
-        summary=r"The moment condition needs $\delta \le 1$.",
+        weight="correction",
+        summary=weak_law.NEEDS_SMALL_DELTA,
         printed=r"The conclusion follows from the moment condition for any $\delta > 0$.",
         correction=r"Require $0 < \delta \le 1$. The proof uses this when it bounds a truncated "
         r"second moment by a moment of order $1 + \delta$.",
         counterexample=weak_law.WIDE_NORMAL_TERMS,
-        consequences="Corollary 6 needs the same correction. The proofs of Lemmas 6 and 8 invoke "
-        r"the law without limiting $\delta$, but Hölder's inequality lowers the exponent in their "
-        "moment conditions, so they and the main theorems stand.",
+        consequences=r"""Corollary 6 needs the same correction. The proofs of Lemmas 6 and 8 invoke
+        the law without limiting $\delta$; both lemmas stand, and so do the main theorems. In
+        Lemma 6 the terms are nonnegative and their conditional means have a bounded average, so
+        Hölder's inequality lowers the exponent to 2. In Lemma 8 that average is $\widehat S_n^2$,
+        which may diverge, and Hölder's inequality alone is no repair: with residuals of size
+        $n^{1/3}$, Lyap-1 holds at $\delta = 6$ and fails for every $\delta \le 2$. The sum of
+        squares must first be divided by $\widehat S_n^2$. The means then average 1, NDG1 preserves
+        the moment condition, Hölder's inequality applies, and the ratio tends to 1 as claimed.""",
     ),
 )
 
 
-def tail(epsilon, of=lambda average: average, **bands):
-    name = f"P(|centred average| > {epsilon} given Fₙ)"
-    return ConditionalProbability(name, lambda drawn: abs(of(drawn)) > epsilon, **bands)
-
-
-def condition(name, of):
-    return Quantile(name, of, hypothesis=True, replicates=72)
+def check_chebyshev(evidence, law):
+    tail = ConditionalProbability(
+        "P(|centred average| > 1/2 given Fₙ)",
+        lambda row: abs(row.centred_average) > 1 / 2,
+        within=weak_law.chebyshev(law, 1 / 2),
+    )
+    evidence.check(law, tail, n=weak_law.BOUND_LADDER)
 
 
 @instance(WEAK_LAW)
@@ -47,79 +54,43 @@ def test_heavy_tails(evidence):
     r"""Terms on the powers of two with tail index 1.5, with scales, and so means, drawn by
     $\mathcal F_n$. Their moments of order 1.4 are bounded: the sufficient condition holds with
     $\delta = 0.4$."""
-    law = WeightedArray(DyadicPareto(1.5))
-    evidence.check(
-        law,
-        tail(1, lambda row: row.centred / row.n, within=weak_law.von_bahr_esseen(law, 1.4)),
-        condition("Central moment sum / n^1.4", lambda row: row.moment_sum(1.4) / row.n**1.4),
-        n=weak_law.HEAVY_LADDER,
-    )
+    law = WeightedArray(DyadicPareto(1.5), DyadicPareto(1.5))
+    evidence.check(law, SETTLES, sufficient_condition(0.4), n=LADDER, block=512)
 
 
 @instance(WEAK_LAW)
 def test_variances_that_grow(evidence):
-    r"""Exponential terms with scales $n^{1/4} w_i$, where $\mathcal F_n$ draws the weights in
-    $[1, 2]$. The largest second moment grows as $\sqrt n$, which is still $o(n)$: the sufficient
+    r"""Exponential terms with scales that $\mathcal F_n$ draws, half of them multiplied by
+    $n^{1/4}$. The largest second moment grows as $\sqrt n$, which is still $o(n)$: the sufficient
     condition holds with $\delta = 1$."""
-
-    def average(row):
-        return row.n**0.25 * row.centred / row.n
-
-    evidence.check(
-        WeightedArray(Exponential()),
-        tail(0.5, average, within=chebyshev(0.5)),
-        tail(1, average, within=chebyshev(1)),
-        condition("Largest second moment / n", lambda r: 2 * r.weights.max(1) ** 2 / r.n**0.5),
-        n=LADDER,
-    )
+    law = WeightedArray(EXPONENTIAL, EXPONENTIAL, growth=1 / 2)
+    evidence.check(law, SETTLES, sufficient_condition(1), n=LADDER, block=512)
+    check_chebyshev(evidence, law)
 
 
 @instance(WEAK_LAW)
 def test_one_term_far_larger_than_the_rest(evidence):
-    r"""$n - 1$ standard normal terms, and one that is $\pm 1.25n$ with probability $U/\sqrt n$
-    and otherwise 0, where $\mathcal F_n$ draws $U$ uniform on $(1, 2)$. The condition on the sum
-    holds with $\delta = 1$, although the one on the largest moment fails."""
-
-    def trial(rng, n, size, inner):
-        chance = rng.uniform(1, 2, (size, 1)) / np.sqrt(n)
-        u = rng.random((size, inner))
-        large = 1.25 * n * (u < chance) * np.sign(u - chance / 2)
-        rest = rng.normal(0, np.sqrt(n - 1), (size, inner))
-        return (large + rest) / n, 1.25**2 * chance[:, 0] + (n - 1) / n**2
-
-    evidence.check(
-        trial,
-        tail(1, lambda drawn: drawn[0], within=chebyshev(1)),
-        condition("Sum of second moments / n²", lambda drawn: drawn[1]),
-        n=(400, 1600, 6400),
-    )
+    r"""$n - 1$ normal terms, and one that is $wn$ with probability $1/\sqrt n$ and otherwise 0,
+    where $\mathcal F_n$ draws $w$ from $[1/2, 1]$. The condition on the sum holds with
+    $\delta = 1$, although the one on the largest moment fails."""
+    law = WeightedArray(Bernoulli(1), Normal(), crowd=0, growth=2, rarity=1 / 2)
+    evidence.check(law, SETTLES, condition(1), n=LADDER, block=512)
+    check_chebyshev(evidence, law)
 
 
 @control(WEAK_LAW, breaks="the moment condition")
 def test_rare_spikes(evidence):
     r"""Terms $n \cdot \mathrm{Bernoulli}(1/n)$. The condition's left side is 1 at every $n$."""
-    evidence.check(
-        lambda rng, n, *shape: weak_law.spiky_average(rng, n, shape),
-        tail(0.5, outside=chebyshev(0.5), within=weak_law.SPIKY_TAIL),
-        n=LADDER,
-    )
+    weak_law.check_rare_spikes(evidence)
 
 
 @control(WEAK_LAW, breaks="the existence of a mean")
 def test_cauchy_terms(evidence):
     """Standard Cauchy terms, centred at their median."""
-    evidence.check(
-        lambda rng, n, *shape: rng.standard_cauchy(shape),
-        tail(1, outside=chebyshev(1), within=weak_law.CAUCHY_TAIL),
-        n=LADDER,
-    )
+    weak_law.check_cauchy_terms(evidence)
 
 
 @erratum(WEAK_LAW)
 def test_a_third_moment_is_not_enough(evidence):
     r"""Independent $N(0, n)$ terms, which meet the printed condition with $\delta = 2$."""
-    evidence.check(
-        lambda rng, n, *shape: weak_law.wide_normal_average(rng, n, shape),
-        tail(1, outside=chebyshev(1), within=weak_law.NORMAL_TAIL),
-        n=LADDER,
-    )
+    weak_law.check_wide_normal_terms(evidence)

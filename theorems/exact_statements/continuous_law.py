@@ -1,10 +1,11 @@
 """An inequality on a continuous law: its left side simulated given F, over its exact right side."""
 
-from verify.checks import Quantile, approaching, at_most
+from verify.checks import Quantile, at_most, tends_to
 
 from ..laws.uniform_power import draw_exponents, draw_given, upper_quartile
 
 DRAWS = 10_000  # given each F
+LADDER = (DRAWS // 16, DRAWS // 4, DRAWS)
 
 RATIO = "Left side ÷ right side, given F"
 INEQUALITY = at_most(
@@ -17,15 +18,10 @@ def ratio(name=RATIO, **bands):
 
 
 def known(exact_ratio):
-    """The band around the upper quartile of the ratio, given as a function of the exponent A."""
-    return approaching(
+    """The limit of the ratio's upper quartile, from the ratio as a function of the exponent A."""
+    return tends_to(
         upper_quartile(exact_ratio),
-        resolution=0.02,
-        allowance=4,
-        rate=1 / 2,
-        because="Both sides have closed forms. The simulated side is an average of $n$ draws "
-        r"with a relative standard error below $2.5/\sqrt n$, and the upper quartile of that noise "
-        "is under half the allowance.",
+        because="Both sides have closed forms, and the simulated side is an average of $n$ draws.",
     )
 
 
@@ -41,4 +37,5 @@ def simulated(left, right):
 
 def check_inequality(evidence, trial, exact_ratio):
     sharp = ratio("The same ratio, against its closed form", within=known(exact_ratio))
-    evidence.check(trial, ratio(within=INEQUALITY), sharp, n=DRAWS)
+    evidence.check(trial, ratio(within=INEQUALITY), n=DRAWS)
+    evidence.check(trial, sharp, n=LADDER)

@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from verify.checks import Probability, Quantile, approaching, bounded_by, control, instance
+from verify.checks import Probability, Quantile, Vanishing, bounded_by, control, instance, tends_to
 
 from ..laws.finite import FiniteSpace, Product
 from ..laws.uniform_power import draw_exponents, draw_given, moment, tail, upper_quartile
@@ -26,7 +26,7 @@ EMBEDDING = result(
 )
 
 EXACT = "The variables and their conditional means keep their joint law"
-DRAWS = 2500
+LADDER = (160, 640, 2560)
 
 
 def law_with_means(space, variables):
@@ -61,9 +61,13 @@ def on_the_product(known):
     return trial
 
 
+def difference(drawn):
+    return abs(drawn["embedded"] - drawn["original"])
+
+
 def gap(**bands):
     name = "|E[W | F] on the product − on its own space|"
-    return Quantile(name, lambda d: abs(d["embedded"] - d["original"]), level=0.75, **bands)
+    return Quantile(name, difference, level=0.75, **bands)
 
 
 NO_GAP = bounded_by(
@@ -85,20 +89,18 @@ def test_continuous_law(evidence):
     r"""Two spaces, each with $W = U^A$ for a uniform $U$ and a $\sigma$-algebra that holds $A$,
     uniform on $(1, 3)$. On their product the conditional mean is simulated from $n$ draws; on the
     original space it is $1/(1 + A)$."""
-    band = approaching(
+    band = tends_to(
         quad(tail, 1, 2, args=(1 / 2,))[0] / 2,
-        resolution=0.025,
-        allowance=1,
-        rate=1 / 2,
-        because=r"On the original space the event is $W \ge 1/2$ with $A \le 2$. Simulating the "
-        r"conditional mean blurs that cut by about $n^{-1/2}$, to both sides.",
+        because=r"On the original space the event is $W \ge 1/2$ with $A \le 2$.",
     )
     joint = Probability(
         "P(W ≥ 1/2 and E[W | F] ≥ 1/3) on the product",
         lambda d: (d["w"] >= 1 / 2) & (d["embedded"] >= 1 / 3),
         within=band,
     )
-    evidence.check(on_the_product(known=0), gap(within=NO_GAP), joint, n=DRAWS)
+    closes = Vanishing("The same gap, in probability", difference, within=tends_to(0))
+    evidence.check(on_the_product(known=0), gap(within=NO_GAP), closes, n=LADDER)
+    evidence.check(on_the_product(known=0), joint, n=(16, 64, 256))
 
 
 @control(EMBEDDING, breaks="the construction, by conditioning on another row's coordinate")
@@ -108,11 +110,8 @@ def test_the_wrong_coordinate(evidence):
     for the continuous law is $\frac12 \log 2$."""
     rows = [(FiniteSpace((1, 1), cells=(0, 1)), (0, 1)), (COIN, (0, 0))]
     evidence.check_exactly(EXACT, lambda case: keeps_the_law(case, shift=1), [rows])
-    wrong = approaching(
+    wrong = tends_to(
         upper_quartile(lambda a: abs(math.log(2) / 2 - moment(a, 1))),
-        resolution=0.01,
-        allowance=1 / 2,
-        rate=1 / 2,
-        because=r"The simulated mean has a standard error of at most $1/(2\sqrt n)$.",
+        because=r"The upper quartile of $|\mathrm E W - \mathrm E[W \mid A]|$.",
     )
-    evidence.check(on_the_product(known=1), gap(outside=NO_GAP, within=wrong), n=DRAWS)
+    evidence.check(on_the_product(known=1), gap(outside=NO_GAP, within=wrong), n=LADDER)

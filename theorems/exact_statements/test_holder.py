@@ -11,7 +11,7 @@ from verify.checks import control, instance
 from ..laws.finite import exact_power
 from ..laws.uniform_power import moment
 from ..notation import result
-from .continuous_law import DRAWS, INEQUALITY, check_inequality, known, ratio, simulated
+from .continuous_law import INEQUALITY, LADDER, check_inequality, known, ratio, simulated
 from .finite_spaces import COIN, POSITIVE, RATIONALS, SMALL_INTEGERS, everywhere, spaces
 
 HOLDER = result(
@@ -81,7 +81,7 @@ def test_continuous_law(evidence):
     check_inequality(evidence, *powers_of_w(1, 3, 3 / 2))
     trial, exact_ratio = powers_of_w(2, 3, 3 / 2)
     equality = ratio("The ratio in the case of equality", within=known(exact_ratio))
-    evidence.check(trial, equality, n=DRAWS)
+    evidence.check(trial, equality, n=LADDER)
 
 
 @control(HOLDER, breaks="that the exponents are conjugate")
@@ -91,4 +91,4 @@ def test_exponents_that_are_too_small(evidence):
     q = Fraction(3, 2)
     evidence.check_exactly(EXACT, everywhere(le, sides), [(COIN, (0, 1), (0, 1), q, q)])
     trial, exact_ratio = powers_of_w(1, 3 / 2, 3 / 2)
-    evidence.check(trial, ratio(outside=INEQUALITY, within=known(exact_ratio)), n=DRAWS)
+    evidence.check(trial, ratio(outside=INEQUALITY, within=known(exact_ratio)), n=LADDER)

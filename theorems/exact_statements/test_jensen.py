@@ -10,7 +10,7 @@ from verify.checks import control, instance
 
 from ..laws.uniform_power import moment
 from ..notation import result
-from .continuous_law import DRAWS, INEQUALITY, check_inequality, known, ratio, simulated
+from .continuous_law import INEQUALITY, LADDER, check_inequality, known, ratio, simulated
 from .finite_spaces import COIN, POSITIVE, RATIONALS, everywhere, spaces
 
 JENSEN = result(
@@ -89,4 +89,4 @@ def test_a_concave_function(evidence):
     evidence.check_exactly(EXACT, everywhere(le, sides), [((COIN, (-1, 1)), Curve(-1, [(0, 0)]))])
     trial = simulated(lambda w: np.sqrt(w.mean(axis=1)), lambda a: moment(a, 1 / 2))
     wrong = known(lambda a: np.sqrt(moment(a, 1)) / moment(a, 1 / 2))
-    evidence.check(trial, ratio(outside=INEQUALITY, within=wrong), n=DRAWS)
+    evidence.check(trial, ratio(outside=INEQUALITY, within=wrong), n=LADDER)

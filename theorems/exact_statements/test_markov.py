@@ -22,6 +22,7 @@ MARKOV = result(
     \mathrm E[|W|^q \mid \mathcal F] / \epsilon^q$.""",
     limit=False,
     erratum=Erratum(
+        weight="slip",
         summary=r"The threshold $\epsilon$ must be positive.",
         printed=r"The inequality is stated for any $\epsilon$.",
         correction=r"Require $\epsilon > 0$.",

@@ -5,35 +5,60 @@ A draw has a row for each F_n and a column for each draw given it.
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from verify.arrays import Floats
 
-from .terms import Terms
+from .terms import Sparse, Terms
 
-_GROUPS = 2
+
+class Group(NamedTuple):
+    """The terms of a row that share a law and a weight."""
+
+    terms: Terms
+    length: int
+    scale: float  # the largest weight that F_n can give them
+
+    def moment(self, order: float, central: bool = True) -> float:
+        """Of one term, at the largest weight."""
+        return self.scale**order * self.terms.moment(order, self.terms.mean if central else 0.0)
 
 
 @dataclass(frozen=True)
 class Row:
-    """Row n of a triangular array, through its sum."""
+    """Row n of a triangular array, through its sum. Expectations are given F_n."""
 
-    terms: Terms
     n: int
-    weights: Floats  # (size, groups)
+    groups: tuple[Group, Group]
+    weights: Floats  # (size, groups), as shares of each group's scale
     total: Floats  # (size, inner)
 
-    def moment_sum(self, order: float) -> Floats:
-        """Σ E[|W_in - E[W_in | F_n]| ** order | F_n], for each F_n."""
-        return self.n * self.terms.central_moment(order) * (self.weights**order).mean(axis=1)
+    def moment_sum(self, order: float, *, central: bool = True) -> Floats:
+        return self.weights**order @ [g.length * g.moment(order, central) for g in self.groups]
 
     def lyapunov_ratio(self, delta: float) -> Floats:
         return self.moment_sum(2 + delta) / self.moment_sum(2) ** (1 + delta / 2)
 
+    def moment_condition(self, delta: float) -> Floats:
+        """Σ E|W_in| ** (1 + δ) / n ** (1 + δ), which the weak law asks to vanish."""
+        return self.moment_sum(1 + delta, central=False) / float(self.n) ** (1 + delta)
+
+    def sufficient_condition(self, delta: float) -> Floats:
+        """max E|W_in| ** (1 + δ) / n ** δ."""
+        moments = [group.moment(1 + delta, central=False) for group in self.groups]
+        return (self.weights ** (1 + delta) * moments).max(axis=1) / float(self.n) ** delta
+
     @property
     def centred(self) -> Floats:
-        return self.total - self.n * self.terms.mean * self.weights.mean(axis=1, keepdims=True)
+        mean = self.weights @ [g.length * g.scale * g.terms.mean for g in self.groups]
+        return self.total - mean[:, None]
+
+    @property
+    def centred_average(self) -> Floats:
+        return self.centred / self.n
 
     @property
     def standardised(self) -> Floats:
@@ -42,26 +67,54 @@ class Row:
 
 @dataclass(frozen=True)
 class WeightedArray:
-    """W_in = w_i·V_i with V_i independent. F_n gives each half of the row a weight in [1, 2]."""
+    """Independent terms in two groups, each with a weight that F_n draws from [1/spread, 1].
 
-    terms: Terms
-    trivial: bool = False  # F_n holds nothing, and the weights are 1 and 2
+    The first n**crowd / 2 terms, rounded up, are `leading` and drift with n: their second moments
+    are multiplied by n**growth, and each is replaced by 0 except with probability n**-rarity. The
+    others follow `rest`. With a spread of 1, F_n holds nothing.
+    """
+
+    leading: Terms
+    rest: Terms
+    crowd: float = 1
+    growth: float = 0
+    rarity: float = 0
+    spread: float = 2
+
+    def __str__(self) -> str:
+        many = {0: "One term is", 1: "Half the terms are"}
+        parts = [f"{many.get(self.crowd, power_of_n(self.crowd) + '/2 terms are')} {self.leading}"]
+        if self.growth:
+            parts.append(f"times {power_of_n(self.growth / 2)}")
+        if self.rarity:
+            parts.append(f"kept with chance 1/{power_of_n(self.rarity)}")
+        weights = f"; Fₙ draws weights from 1/{self.spread:g} to 1" if self.spread > 1 else ""
+        return f"{', '.join(parts)}; the rest are {self.rest}{weights}"
+
+    def groups(self, n: int) -> tuple[Group, Group]:
+        length = math.ceil(n**self.crowd / 2)
+        leading = Sparse(self.leading, n**-self.rarity) if self.rarity else self.leading
+        return Group(leading, length, n ** (self.growth / 2)), Group(self.rest, n - length, 1.0)
 
     def __call__(self, rng: np.random.Generator, n: int, size: int, inner: int = 1) -> Row:
-        if n % _GROUPS:
-            raise ValueError(f"n must be even, got {n}")
-        shape = (size, _GROUPS)
-        weights = np.broadcast_to([1.0, 2.0], shape) if self.trivial else rng.uniform(1, 2, shape)
-        sums = self.terms.sums(rng, n // _GROUPS, (*shape, inner))
-        return Row(self.terms, n, weights, np.einsum("sg,sgi->si", weights, sums))
+        groups, weights = self.groups(n), rng.uniform(1 / self.spread, 1, (size, 2))
+        first, second = (
+            weight[:, None] * group.scale * group.terms.sums(rng, group.length, (size, inner))
+            for weight, group in zip(weights.T, groups, strict=True)
+        )
+        return Row(n, groups, weights, first + second)
 
     def largest_moment_sum(self, order: float, n: int) -> float:
-        return n * 2**order * self.terms.central_moment(order)
+        """Of the central moments, over every F_n."""
+        return sum(group.length * group.moment(order) for group in self.groups(n))
 
     def largest_lyapunov_ratio(self, n: int) -> float:
-        """A bound on the third-moment ratio for every F_n: mean(w³)/mean(w²)^1.5 is at most √2."""
-        moment = self.terms.central_moment
-        return math.sqrt(_GROUPS / n) * moment(3) / moment(2) ** 1.5
+        """A bound on the third-moment ratio for every F_n: that of the worse group on its own."""
+        return max(g.moment(3) / g.moment(2) ** 1.5 / math.sqrt(g.length) for g in self.groups(n))
+
+
+def power_of_n(exponent: float) -> str:
+    return "n" if exponent == 1 else f"n^({Fraction(exponent).limit_denominator(100)})"
 
 
 def scaled_minimum(rng: np.random.Generator, n: int, size: int, inner: int) -> Floats:

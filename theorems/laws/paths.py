@@ -1,0 +1,56 @@
+"""Whole sequences W_1, W_2, ... of zeros and ones on one space, read at any increasing indices."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from verify.arrays import Floats
+
+
+class Records:
+    """W_k is 1 when the k-th of a run of independent exponentials is the least so far."""
+
+    def chance(self, k: int) -> float:
+        return 1 / k
+
+    def at(self, rng: np.random.Generator, indices: Sequence[int], size: int) -> Floats:
+        # The m values skipped before an index matter only through their least, which has rate m.
+        skipped = np.diff(indices, prepend=0) - 1
+        own, before = rng.standard_exponential((2, size, len(indices)))
+        before = np.divide(before, skipped, out=np.full_like(before, np.inf), where=skipped > 0)
+        return (own == np.minimum.accumulate(np.minimum(own, before), axis=1)).astype(float)
+
+
+class Typewriter:
+    """With k = 2**g + i and i < 2**g, W_k is 1 when one uniform lies in [i, i + 1) / 2**g."""
+
+    def chance(self, k: int) -> float:
+        return 2.0 ** (1 - k.bit_length())
+
+    def at(self, rng: np.random.Generator, indices: Sequence[int], size: int) -> Floats:
+        cells = np.array([1 / self.chance(k) for k in indices])
+        return (np.floor(rng.random((size, 1)) * cells) + cells == indices).astype(float)
+
+
+class FairCoins:
+    def at(self, rng: np.random.Generator, indices: Sequence[int], size: int) -> Floats:
+        return rng.integers(2, size=(size, len(indices))).astype(float)
+
+
+def further_subsequence(
+    term: Callable[[int], int], chance: Callable[[int], float], length: int
+) -> list[int]:
+    """From term(1) < term(2) < ..., pick as the j-th the next whose chance is at most 2**-j.
+
+    The chance must not increase along the terms.
+    """
+    picked, place = [], 0
+    for j in range(1, length + 1):
+        places = range(place + 1, 2**50)
+        found = bisect_left(places, True, key=lambda i, j=j: chance(term(i)) <= 2.0**-j)
+        if found == len(places):
+            raise ValueError(f"no term has a chance of at most 2**-{j}")
+        place = places[found]
+        picked.append(term(place))
+    return picked
