@@ -16,7 +16,9 @@ def test_records_at_scattered_indices_have_the_joint_law_of_a_whole_run():
 def test_the_typewriter_strikes_once_in_each_pass():
     w = Typewriter().at(np.random.default_rng(0), range(8, 16), 40_000)
     assert (w.sum(axis=1) == 1).all()
-    assert w.mean(axis=0) == pytest.approx([Typewriter().chance(k) for k in range(8, 16)], abs=0.007)
+    assert w.mean(axis=0) == pytest.approx(
+        [Typewriter().chance(k) for k in range(8, 16)], abs=0.007
+    )
 
 
 def test_thinning_takes_the_first_term_that_is_rare_enough_and_never_one_twice():

@@ -41,7 +41,9 @@ SPREADS = st.sampled_from([1, 2, 4, 10])
 
 
 def terms(least_tail_index: float) -> st.SearchStrategy[Terms]:
-    return LIGHT_TERMS | st.builds(DyadicPareto, grid(least_tail_index, least_tail_index + 0.75, 20))
+    return LIGHT_TERMS | st.builds(
+        DyadicPareto, grid(least_tail_index, least_tail_index + 0.75, 20)
+    )
 
 
 @dataclass(frozen=True)

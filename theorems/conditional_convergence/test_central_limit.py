@@ -29,7 +29,7 @@ CENTRAL_LIMIT = result(
     uses=["lemma-10", "lemma-14"],
 )
 
-LADDER = (400, 6400, 102_400)
+LADDER = (100, 1600, 102_400)
 
 
 def distance(of=lambda sums: sums, name="Kolmogorov distance to N(0,1), given Fₙ", **bands):

@@ -1,7 +1,7 @@
 """Lemma 1: conditional convergence carries over to quantiles."""
 
 import numpy as np
-from scipy.stats import expon
+from scipy.stats import weibull_max
 
 from verify.checks import (
     ConditionalDistance,
@@ -26,6 +26,7 @@ QUANTILES = result(
 )
 
 LADDER = (64, 4096, 262_144)
+LIMIT = weibull_max(1)
 
 
 def name(level):
@@ -34,16 +35,16 @@ def name(level):
 
 @instance(QUANTILES)
 def test_a_scaled_minimum(evidence):
-    r"""$W_n$ is $n$ times the least of $n$ uniforms on $(0, 1/\lambda_n)$, where $\mathcal F_n$
-    draws $\lambda_n$ within $n^{-1/2}$ of 1. The limit is the standard exponential."""
+    r"""$-W_n$ is $n$ times the least of $n$ uniforms on $(0, 1/\lambda_n)$, where $\mathcal F_n$
+    draws $\lambda_n$ within $n^{-1/2}$ of 1. The limit is minus a standard exponential."""
     gaps = [
-        ConditionalQuantileGap(name(level), to=expon(), at=level, within=tends_to(0))
-        for level in (0.1, 0.5, 0.75)
+        ConditionalQuantileGap(name(level), to=LIMIT, at=level, within=tends_to(0))
+        for level in (0.5, 0.75, 0.95)
     ]
     distance = ConditionalDistance(
-        "Kolmogorov distance, given Fₙ", to=expon(), within=tends_to(0), hypothesis=True
+        "Kolmogorov distance, given Fₙ", to=LIMIT, within=tends_to(0), hypothesis=True
     )
-    evidence.check(scaled_minimum, *gaps, distance, n=LADDER)
+    evidence.check(lambda *args: -scaled_minimum(*args), *gaps, distance, n=LADDER)
 
 
 @control(QUANTILES, breaks="strict increase at the quantile")

@@ -37,12 +37,12 @@ def test_a_standardised_gamma(evidence):
 @control(QUANTILES, breaks="strict increase at the quantile")
 def test_a_limit_that_is_flat_at_its_median(evidence):
     r"""$W$ is uniform on $[0,1] \cup [2,3]$, with median 1. $W_n$ puts mass
-    $1/2 - 1/(2\sqrt n)$ on the first piece, so its median tends to 2."""
+    $1/2 - 1/(2n^{1/4})$ on the first piece, so its median tends to 2."""
 
     def trial(rng, n, size):
-        return rng.random(size) + 2 * (rng.random(size) > (1 - n**-0.5) / 2)
+        return rng.random(size) + 2 * (rng.random(size) > (1 - n**-0.25) / 2)
 
     known = exactly(
-        lambda n: 1 + 1 / (1 + np.sqrt(n)), resolution=0.03, because="The median of $W_n$, less 1."
+        lambda n: 1 + 1 / (1 + n**0.25), resolution=0.03, because="The median of $W_n$, less 1."
     )
     evidence.check(trial, gap(0.5, 1, outside=tends_to(0), within=known), n=LADDER, block=4096)

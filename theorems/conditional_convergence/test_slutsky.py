@@ -64,7 +64,7 @@ def check_doubled(evidence, trial):
     evidence.check(
         trial,
         distance(NORMAL, outside=tends_to(0), within=known),
-        perturbation(replicates=72),
+        perturbation(outside=tends_to(0)),
         n=LADDER,
     )
 

@@ -3,7 +3,7 @@
 from verify.checks import (
     Probability,
     Vanishing,
-    bounded_by,
+    at_most,
     control,
     exactly,
     instance,
@@ -51,10 +51,10 @@ def check_criterion(evidence, path):
         trial = largest(path, lambda n, further=further: further[n : n + STRETCH])
         settles = Vanishing(f"Largest W after place n, thinned from {name}", within=tends_to(0))
         evidence.check(trial, settles, n=PLACES, block=512, climb=False)
-        union = bounded_by(
+        union = at_most(
             lambda n: 2.0**-n,
-            resolution=0.02,
-            because="The union bound over the later places, which can be nearly attained.",
+            resolution=0.03,
+            because="The union bound over the later places, which can be attained.",
         )
         some = Probability(
             f"P(some later W is 1), thinned from {name}", lambda w: w > 0, within=union

@@ -42,6 +42,7 @@ TRUNCATED_LAW = result(
     ),
 )
 
+RATIO = "(Sₙ − aₙ)/bₙ"
 HYPOTHESES = (
     vanishing_hypothesis("Expected count of truncated terms", lambda drawn: drawn["truncated"]),
     vanishing_hypothesis("Truncated second moments / bₙ²", lambda drawn: drawn["squares"]),
@@ -49,7 +50,7 @@ HYPOTHESES = (
 
 
 def ratio(key="ratio", **bands):
-    return Vanishing("(Sₙ − aₙ)/bₙ", lambda drawn: drawn[key][:, 0], **bands)
+    return Vanishing(RATIO, lambda drawn: drawn[key][:, 0], **bands)
 
 
 def shifted_signs(rng, n, size, inner=1):
@@ -107,7 +108,7 @@ def test_a_common_sign_centred_conditionally(evidence):
 def test_cauchy_terms(evidence):
     r"""Standard Cauchy terms with $b_n = n$. Both sums tend to $2/\pi$, and $a_n = 0$, so the ratio
     is the average."""
-    check_cauchy_terms(evidence)
+    check_cauchy_terms(evidence, RATIO)
 
 
 @erratum(TRUNCATED_LAW)

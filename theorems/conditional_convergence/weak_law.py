@@ -18,7 +18,8 @@ WIDE_NORMAL_TERMS = r"""Independent $N(0, n)$ terms with $\delta = 2$. The left 
     condition is $2\sqrt{2/\pi}/\sqrt n \approx 1.596/\sqrt n$, which tends to 0. Yet the average
     is exactly $N(0,1)$, so it exceeds 1 in size with probability 0.3173 at every $n$."""
 
-SETTLES = Vanishing("Centred average", lambda row: row.centred_average[:, 0], within=tends_to(0))
+AVERAGE = "Centred average"
+SETTLES = Vanishing(AVERAGE, lambda row: row.centred_average[:, 0], within=tends_to(0))
 
 
 def condition(delta):
@@ -44,11 +45,11 @@ def chebyshev(law, epsilon):
     )
 
 
-def stalls(tail, because):
+def stalls(tail, because, name=AVERAGE):
     """A control's average, where `tail(ε)` is the limit of its chance to exceed ε in size."""
     distance = brentq(lambda epsilon: tail(epsilon) - epsilon, 0, 0.999)
     known = tends_to(distance, because=because)
-    return Vanishing("Centred average", outside=tends_to(0), within=known)
+    return Vanishing(name, outside=tends_to(0), within=known)
 
 
 def check_rare_spikes(evidence):
@@ -61,9 +62,9 @@ def check_rare_spikes(evidence):
     )
 
 
-def check_cauchy_terms(evidence):
+def check_cauchy_terms(evidence, name=AVERAGE):
     average = stalls(
-        lambda epsilon: 2 * cauchy.sf(epsilon), "The average is standard Cauchy at every $n$."
+        lambda epsilon: 2 * cauchy.sf(epsilon), "The average is standard Cauchy at every $n$.", name
     )
     evidence.check(lambda rng, n, size: rng.standard_cauchy(size), average, n=LADDER, block=512)
 
