@@ -1,7 +1,9 @@
 import json
+import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -38,6 +40,15 @@ def test_the_page_has_every_figure_and_conclusion_and_the_agreement(reported):
     assert all((reported / image).stat().st_size > 5000 for image in images)
     assert page.count('class="verdict') == 7
     assert "76 of 76 cells (100.0%)" in page
+
+
+def test_the_report_is_written_where_the_locale_is_not_utf8(tmp_path):
+    folder = shutil.copytree(SAMPLES / "format-2", tmp_path / "study")
+    narrow = {"PYTHONIOENCODING": "cp1252", "LC_ALL": "C", "PYTHONUTF8": "0"}
+    command = [sys.executable, "-m", "verify", "study", "report", folder]
+    done = subprocess.run(command, env=os.environ | narrow, capture_output=True, check=False)
+    assert done.returncode == 0, done.stderr
+    assert "ρ or ν" in (folder / "index.html").read_text(encoding="utf-8")
 
 
 def test_a_failure_message_stays_text(reported):
