@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from numbers import Integral
 from typing import Any
 
 from hypothesis.strategies import SearchStrategy
@@ -14,7 +15,9 @@ from verify.engine.montecarlo.conditional import ConditionalDistance
 from verify.engine.montecarlo.quantities import Quantity
 from verify.engine.montecarlo.streams import Streams
 from verify.engine.montecarlo.trials import Trial
-from verify.engine.settings import Settings
+from verify.engine.search.family import read_recipe, require_strategy
+from verify.engine.search.hunt import Hunt
+from verify.engine.settings import PROFILES, Settings
 
 
 class Recorder:
@@ -114,6 +117,74 @@ class Recorder:
         found: dict[str, list[Measurement]] = {quantity.name: [] for quantity in quantities}
         for m in self._measurements[start:]:
             found.setdefault(m.name if m.purpose == "known value" else m.quantity, []).append(m)
+        return found
+
+    def search(
+        self,
+        trials: SearchStrategy[Trial],
+        *quantities: Quantity,
+        n: int | Sequence[int],
+        up_to: int | None = None,
+        examples: int = 30,
+        worst: int = 3,
+        family: str = "",
+        block: int | None = None,
+        relaxed: bool = False,
+        climb: bool = True,
+    ) -> Search:
+        """Hunt for a counterexample among the trials that a Hypothesis strategy gives.
+
+        An instance passes if the laws that look worst are supported. A control or an erratum
+        passes if a counterexample is found. The parameters not listed are those of `check`.
+
+        Parameters
+        ----------
+        trials
+            Best built from a frozen dataclass: its fields are the law's parameters, `__str__` is
+            a short sentence, and `__call__(rng, n, size)` draws.
+        up_to
+            A law outside the tolerance of a limit climbs as far as this n before it is refuted.
+        examples
+            How many laws to score. The thorough profile tries ten times as many.
+        worst
+            How many of them to judge, on fresh streams.
+        family
+            Prose that describes the family, for the report.
+
+        Returns
+        -------
+        The laws tried, with their scores, and the hardest with its verdict.
+        """
+        __tracebackhide__ = True
+        require_strategy(trials)
+        for name, count in (("examples", examples), ("worst", worst)):
+            if not isinstance(count, Integral) or count < 1:
+                raise ValueError(f"{name} must be a whole number of at least 1, got {count!r}")
+        if not isinstance(family, str):
+            raise TypeError(f"family is a sentence that describes the laws, got {family!r}")
+        if not quantities:
+            raise ValueError("evidence.search needs a quantity to measure")
+        plan = rules.prepared(
+            quantities, n, self._claim, self._role, self._settings.profile,
+            up_to=up_to, relaxed=relaxed, climb=climb,
+        )  # fmt: skip
+        for quantity in quantities:
+            self._claim_name(quantity.name)
+
+        streams, recipe = self._next_streams(), self._settings.recipe
+        progress = self._progress or (lambda line: None)
+        hunt = Hunt(trials, plan, self._role, streams, self._calls, progress, block)
+        try:
+            if recipe is not None and read_recipe(recipe)[0] == self._calls:
+                hunt.replay(recipe)
+            else:
+                hunt.run(examples * PROFILES[self._settings.profile].examples, worst)
+        finally:
+            self._measurements += hunt.measurements()
+            if (found := hunt.record(family)).laws:
+                self._searches.append(found)
+        if surprise := hunt.surprise():
+            self.note(surprise)
         return found
 
     def check_exactly(

@@ -101,7 +101,9 @@ class Choice(NamedTuple):
         nearer = [span.at(origin + share * (place - origin)) for share in (0.25, 0.5, 0.75)]
         rounder = [span._typed(float(f"{value:.0e}")) for value in (*nearer, self.value)]
         candidates = {span.simplest, *nearer, *rounder, span.at(0), span.at(1)}
-        simpler = [v for v in candidates if span.holds(v) and self._cost(v) < self._cost(self.value)]
+        simpler = [
+            v for v in candidates if span.holds(v) and self._cost(v) < self._cost(self.value)
+        ]
         return sorted(simpler, key=self._cost)
 
     def _cost(self, value: Number) -> tuple[bool, int, float, Number]:

@@ -122,7 +122,9 @@ def build(
 
 
 def _require_trial(trial: Any) -> None:
-    problem = f"the strategy must give trials, each called as trial(rng, n, size); it gave {trial!r}"
+    problem = (
+        f"the strategy must give trials, each called as trial(rng, n, size); it gave {trial!r}"
+    )
     if not callable(trial) or isinstance(trial, type):
         raise TypeError(problem)
     try:

@@ -1,0 +1,72 @@
+"""A seeded sample of Cosmic Ray's mutants of the tests' numerical core."""
+
+import ast
+import random
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from cosmic_ray import plugins
+from cosmic_ray.ast import ast_nodes, get_ast
+from cosmic_ray.mutating import mutate_code
+from runs import ROOT
+
+METHODS = ROOT / "verify" / "methods"
+# Reading and checking arguments, wording a result and setting up the compiler are not numerics.
+NOT_NUMERICAL = {"inputs", "result.py", "compiler.py", "__init__.py"}
+# Arithmetic swapped for a bitwise operator, or `==` for `is`, can only crash or do nothing.
+POINTLESS = re.compile(
+    r"BinaryOperator_(Add|Sub|Mul|Div|FloorDiv|Mod|Pow)_(Bit|.Shift)|_(Is|IsNot)$"
+    r"|ComparisonOperator_Is(Not)?_|RemoveDecorator|ExceptionReplacer"
+)
+
+
+@dataclass(frozen=True)
+class Mutant:
+    path: Path
+    line: int
+    source: str  # of the whole file
+
+    @property
+    def module(self) -> str:
+        return ".".join(self.path.relative_to(ROOT).with_suffix("").parts)
+
+    def __str__(self) -> str:
+        before = self.path.read_text(encoding="utf-8").splitlines()[self.line - 1].strip()
+        after = self.source.splitlines()[self.line - 1].strip()
+        return f"{self.path.relative_to(METHODS)}:{self.line}: {before}  ->  {after}"
+
+
+def numerical_files() -> list[Path]:
+    paths = sorted(METHODS.rglob("*.py"))
+    return [path for path in paths if not NOT_NUMERICAL & set(path.relative_to(METHODS).parts)]
+
+
+def sample(count: int, seed: int) -> list[Mutant]:
+    """Places are drawn evenly, then one operator at each: a `+` has six, a `not` only one."""
+    names = sorted(name for name in plugins.operator_names() if not POINTLESS.search(name))
+    kinds = {name: plugins.get_operator(name) for name in names}
+    operators = [kind() for kind in kinds.values() if not kind.arguments()]
+    places = defaultdict(list)
+    for path in numerical_files():
+        source = path.read_text(encoding="utf-8")
+        nodes, annotations = list(ast_nodes(get_ast(source))), _annotations(source)
+        for operator in operators:
+            found = (span for node in nodes for span in operator.mutation_positions(node))
+            for occurrence, (start, end) in enumerate(found):
+                if not any(first <= start < last for first, last in annotations):
+                    places[path, start, end].append((operator, occurrence))
+    rng, mutants = random.Random(seed), []
+    for path, start, end in rng.sample(sorted(places), len(places))[:count]:
+        operator, occurrence = rng.choice(places[path, start, end])
+        source = mutate_code(path.read_text(encoding="utf-8"), operator, occurrence)
+        mutants.append(Mutant(path, start[0], source))
+    return mutants
+
+
+def _annotations(source: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+    """Where the types are, since the `|` of a union is no arithmetic."""
+    nodes = ast.walk(ast.parse(source))
+    found = [getattr(node, name, None) for node in nodes for name in ("annotation", "returns")]
+    return [((a.lineno, a.col_offset), (a.end_lineno, a.end_col_offset)) for a in found if a]

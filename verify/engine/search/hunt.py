@@ -1,0 +1,214 @@
+"""One search: score many laws, judge the worst afresh, and shrink a counterexample."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from hypothesis.strategies import SearchStrategy
+
+from verify.engine.checking.ladder import Ladder
+from verify.engine.checking.roles import expects_failure
+from verify.engine.checking.rules import Prepared
+from verify.engine.evidence.record import Measurement, Role, Search, SearchedLaw, Verdict
+from verify.engine.montecarlo.sequential import OutOfTimeError
+from verify.engine.montecarlo.streams import Streams
+from verify.engine.search import verdicts
+from verify.engine.search.explore import explore, shrink
+from verify.engine.search.family import Member, rebuild, recipe_of
+from verify.engine.search.isolation import isolated_hypothesis
+from verify.engine.search.parameters import describe, most_telling, parameters_of
+from verify.engine.search.scores import Score, Scorer
+
+_CLEARLY_OUTSIDE = 4.0  # tolerances; a gap this large is cheap to confirm
+_CLEARLY_GROWING = 1.2  # times itself over a factor of 16, which noise in a score seldom fakes
+
+
+@dataclass
+class Hunt:
+    """`call` is the search's place among its check's calls. `progress` may raise OutOfTimeError.
+
+    `record` and `measurements` hold what is known so far, even after an error.
+    """
+
+    trials: SearchStrategy[Any]
+    plan: Prepared
+    role: Role
+    streams: Streams
+    call: int
+    progress: Callable[[str], None]
+    block: int | None = None
+    _laws: dict[object, SearchedLaw] = field(default_factory=dict, init=False)
+    _scores: dict[object, Score] = field(default_factory=dict, init=False)
+    _judged: dict[str, list[Measurement]] = field(default_factory=dict, init=False)
+    _hardest: Member | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        self._scorer = Scorer(self.plan, self.role, self._streams_for("scores"), self.block)
+
+    def run(self, examples: int, worst: int) -> None:
+        __tracebackhide__ = True
+
+        def suspicion(member: Member) -> float:
+            doing = f"scoring law {len(self._laws) + 1} of {examples}"
+            return self._list(member, doing).suspicion
+
+        with isolated_hypothesis():
+            rng = self._streams_for("laws").block(0, 0)
+            suspects = explore(self.trials, suspicion, examples, rng)[:worst]
+            for place, member in enumerate(suspects, 1):
+                doing = f"judging law {place} of the worst {len(suspects)}"
+                if self._judge(member, doing) == "refuted" and self._confirm(member):
+                    return
+        self._hardest = max(suspects, key=self._hardness)
+
+    def replay(self, recipe: str) -> None:
+        """Score and judge one law, on the streams that it had in the search."""
+        __tracebackhide__ = True
+        with isolated_hypothesis():
+            self._hardest = member = rebuild(self.trials, recipe)
+        self._judge(member, "judging the replayed law")
+
+    def record(self, family: str) -> Search:
+        laws = list(self._laws.values())
+        hardest = self._laws[self._hardest.identity] if self._hardest else None
+        return Search(family=family, laws=laws, hardest=hardest, parameter=most_telling(laws))
+
+    def measurements(self) -> list[Measurement]:
+        """A control needs one counterexample. Once it has that, other laws cannot fail it."""
+        found = []
+        hardest = self._laws[self._hardest.identity] if self._hardest else None
+        is_settled = expects_failure(self.role) and hardest and hardest.verdict == "refuted"
+        for measurements in self._judged.values():
+            is_spare = is_settled and any(m.verdict != m.expected for m in measurements)
+            found += _without_verdicts(measurements) if is_spare else measurements
+        return found
+
+    def surprise(self) -> str:
+        """A line for the message of a search that did not end as its role expects."""
+        assert self._hardest
+        law = self._laws[self._hardest.identity]
+        if law.verdict == ("refuted" if expects_failure(self.role) else "supported"):
+            return ""
+        if law.verdict == "refuted":
+            return f"The simplest counterexample found: {law.description}"
+        count = f"{len(self._laws)} law{'s' * (len(self._laws) > 1)}"
+        return f"No counterexample among {count}. The hardest: {law.description}"
+
+    def _confirm(self, suspect: Member) -> bool:
+        """Refute the simplest law that can be, or failing that the suspect a second time.
+
+        Since it takes two refutations, judging several laws adds nothing to the false alarms.
+        """
+        __tracebackhide__ = True
+        first = self._scores[suspect.identity]
+        # Simplifying leads towards the edge of failure, and just beyond that lie sound, slow laws.
+        least_gap = min(_CLEARLY_OUTSIDE, (1 + first.gap) / 2)
+        least_kept = min(_CLEARLY_GROWING, 0.9 * first.kept)
+
+        def still_fails(member: Member) -> bool:
+            if member.identity in self._laws and self._laws[member.identity].verdict:
+                return False
+            score = self._score(member, "simplifying a counterexample")
+            return score.gap >= least_gap and score.kept >= least_kept
+
+        simpler = shrink(self.trials, suspect, still_fails)[1:]
+        for member in dict.fromkeys(simpler[-1:] + simpler[: len(simpler) // 2][-1:]):
+            if self._judge(member, "confirming a simpler counterexample") == "refuted":
+                self._hardest = member
+                return True
+        label = self._label(suspect)
+        if self._judge(suspect, "confirming a counterexample", again=True) == "refuted":
+            self._hardest = suspect
+            return True
+        self._judged[label] = _without_verdicts(self._judged[label])
+        return False
+
+    def _score(self, member: Member, doing: str) -> Score:
+        __tracebackhide__ = True
+        if member.identity not in self._scores:
+            with self._blaming(member):
+                self._scores[member.identity] = self._scorer(
+                    member.trial, partial(self._pace, doing)
+                )
+        return self._scores[member.identity]
+
+    def _list(self, member: Member, doing: str) -> Score:
+        """Score a law and put it in the evidence."""
+        __tracebackhide__ = True
+        score = self._score(member, doing)
+        self._update(member, score=round(score.gap, 4))
+        return score
+
+    def _judge(self, member: Member, doing: str, *, again: bool = False) -> Verdict:
+        __tracebackhide__ = True
+        self._list(member, doing)
+        law, suffix = self._laws[member.identity], ", again" if again else ""
+        ladder = Ladder(
+            member.trial,
+            self.plan.quantities,
+            self.plan.sizes,
+            self._streams_for(f"verdict on {law.recipe}{suffix}"),
+            self.role,
+            up_to=self.plan.up_to,
+            patient=True,
+            block=self.block,
+            pace=lambda n, _, drawn, expected: self._pace(doing, n, drawn, expected),
+        )
+        label = self._label(member) + suffix
+        try:
+            with self._blaming(member):
+                ladder.run()
+        finally:
+            self._judged[label] = measurements = [
+                m.model_copy(update={"name": f"{m.name} ({label})", "law": law.description})
+                for m in verdicts.sparing_the_slow(ladder.measurements())
+            ]
+        verdict = verdicts.verdict_on(self.role, measurements)
+        self._update(member, verdict=verdict, n=verdicts.n_needed(measurements))
+        return verdict
+
+    def _hardness(self, member: Member) -> tuple[bool, int]:
+        law = self._laws[member.identity]
+        return law.verdict != "supported", law.n or 0
+
+    def _label(self, member: Member) -> str:
+        """The law's sentence, with its recipe if that reads like an earlier law's."""
+        law = self._laws[member.identity]
+        namesake = next(each for each in self._laws.values() if each.description == law.description)
+        return law.description if namesake is law else f"{law.description}, recipe {law.recipe}"
+
+    def _update(self, member: Member, **fields: Any) -> SearchedLaw:
+        law = self._laws.get(member.identity) or SearchedLaw(
+            description=describe(member.trial),
+            parameters=parameters_of(member.trial),
+            recipe=recipe_of(member, self.call),
+        )
+        self._laws[member.identity] = law = law.model_copy(update=fields)
+        return law
+
+    @contextmanager
+    def _blaming(self, member: Member) -> Iterator[None]:
+        """A law that raises ends the search, and is named in the error and in the evidence."""
+        __tracebackhide__ = True
+        try:
+            yield
+        except OutOfTimeError:
+            raise
+        except Exception as error:
+            law = self._update(member, verdict="error", error=f"{type(error).__name__}: {error}")
+            self._hardest = member
+            error.add_note(f"on the law: {law.description}\nwith parameters {law.parameters}")
+            raise
+
+    def _pace(self, doing: str, n: int, drawn: int, _expected: int) -> None:
+        self.progress(f"{doing}; {drawn:,} replicates at n = {n:,}")
+
+    def _streams_for(self, purpose: str) -> Streams:
+        return replace(self.streams, name=f"{self.streams.name} {purpose}")
+
+
+def _without_verdicts(measurements: list[Measurement]) -> list[Measurement]:
+    blank = {"expected": None, "verdict": None, "advice": ""}
+    return [m.model_copy(update=blank) for m in measurements]

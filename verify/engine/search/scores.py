@@ -1,0 +1,149 @@
+"""A quick look at how badly a law does. It chooses what to judge, and never gives a verdict."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from verify.engine.checking.roles import expects_failure
+from verify.engine.checking.rules import Prepared
+from verify.engine.evidence.record import Role
+from verify.engine.montecarlo.bands import KINDS_WITH_UNITS, TOLERANCES, Band
+from verify.engine.montecarlo.conditional import InnerSampled
+from verify.engine.montecarlo.limits import SPAN
+from verify.engine.montecarlo.quantities import Quantile, Quantity
+from verify.engine.montecarlo.sequential import Sampler
+from verify.engine.montecarlo.streams import Streams
+from verify.engine.montecarlo.tally import Tally
+from verify.engine.montecarlo.trials import Trial
+
+_LARGEST = 1e6  # stands for a score that is infinite
+
+
+class Score(NamedTuple):
+    gap: float  # from the target, in tolerances; negative on the safe side of a one-sided band
+    # For a limit that looks outside: the share of the gap left when n grows 16 times.
+    kept: float = 1.0
+
+    @property
+    def suspicion(self) -> float:
+        """The gap, discounted if it is closing, so that a slow law cannot hide a stalled one."""
+        return self.gap if self.gap <= 1 else 1 + (self.gap - 1) * min(self.kept, 1) ** 3
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """Every law is scored on the same `streams`, so that laws differ by more than their luck."""
+
+    plan: Prepared
+    role: Role
+    streams: Streams
+    block: int | None = None
+
+    def __post_init__(self) -> None:
+        if not self._banded:
+            keyword = "outside" if expects_failure(self.role) else "within"
+            raise ValueError(
+                f"a search needs a band to score laws by; give a quantity one with {keyword}=, "
+                "in an instance, a control or an erratum"
+            )
+
+    @property
+    def _banded(self) -> list[tuple[Quantity, Band]]:
+        """What counts towards the score: the conclusions, or failing those the hypotheses."""
+        bands = [
+            q.outside if expects_failure(self.role) else q.within for q in self.plan.quantities
+        ]
+        pairs = [(q.under(b), b) for q, b in zip(self.plan.quantities, bands, strict=True) if b]
+        return [pair for pair in pairs if not pair[0].hypothesis] or pairs
+
+    def __call__(self, trial: Trial, pace: Callable[[int, int, int], None]) -> Score:
+        """`pace` hears n, then what a `Sampler` tells its own."""
+        __tracebackhide__ = True
+        drawn: dict[int, list[Tally]] = {}
+
+        def tally(index: int, n: int) -> Tally:
+            if n not in drawn:
+                drawn[n] = self._draw(trial, n, partial(pace, n))
+            return drawn[n][index]
+
+        scores = [
+            self._score(band, partial(tally, index)) for index, (_, band) in enumerate(self._banded)
+        ]
+        # An instance falls with any one band. A control must miss them all.
+        pick = min if expects_failure(self.role) else max
+        return pick(scores, key=lambda score: score.suspicion)
+
+    def _score(self, band: Band, tally: Callable[[int], Tally]) -> Score:
+        sizes, top = self.plan.sizes, self.plan.sizes[-1]
+        if band.basis not in ("limit", "slope"):
+            judged = [top] if expects_failure(self.role) else sizes
+            return Score(max(_gap(tally(n), band, n) for n in judged))
+        earlier = max(n for n in sizes if n * SPAN <= top)
+        if band.basis == "slope":
+            slope = _log_ratio(*(_value(tally(n)) for n in (top, earlier))) / math.log(
+                top / earlier
+            )
+            return Score(_bounded(abs(slope - band.target(top)) / band.resolution))
+        gap = _gap(tally(top), band, top)
+        if gap <= 1:
+            return Score(gap)
+        rise = _log_ratio(*_magnitudes([tally(top), tally(earlier)], band.target(top)))
+        return Score(gap, math.exp(min(rise / math.log(top / earlier, SPAN), 10)))
+
+    def _draw(self, trial: Trial, n: int, pace: Callable[[int, int], None]) -> list[Tally]:
+        __tracebackhide__ = True
+        tallies = [Tally(quantity, None, _replicates(quantity)) for quantity, _ in self._banded]
+        two_level = any(isinstance(quantity, InnerSampled) for quantity in self.plan.quantities)
+        block = self.block or getattr(trial, "replicates_per_block", None)
+        sampler = Sampler(trial, n, self.streams, two_level, block, pace=pace)
+        sampler.block = min(sampler.size, max(tally.cap for tally in tallies))
+        while waiting := [tally for tally in tallies if not tally.done]:
+            sampler.advance(waiting)
+        return tallies
+
+
+def _replicates(quantity: Quantity) -> int:
+    """About a tenth of what a verdict takes, which leaves noise of about half a tolerance."""
+    if isinstance(quantity, InnerSampled):
+        return 16
+    if quantity.kind == "ky fan":
+        return 64
+    return 256 if isinstance(quantity, Quantile) else 2048
+
+
+def _value(tally: Tally) -> float:
+    assert tally.estimate
+    return tally.estimate.value
+
+
+def _gap(tally: Tally, band: Band, n: int) -> float:
+    target, tolerance, kind = band.target(n), band.tolerance(n), tally.quantity.kind
+    excess = _value(tally) - target
+    excess = {"both": abs(excess), "upper": excess, "lower": -excess}[band.side]
+    if tolerance:
+        return _bounded(excess / tolerance)
+    # A strict inequality has no tolerance. It borrows that of a limit, and its end scores 1.
+    unit = abs(target) if kind in KINDS_WITH_UNITS and target else 1
+    return _bounded(1 + excess / (TOLERANCES[kind] * unit))
+
+
+def _magnitudes(tallies: Sequence[Tally], target: float) -> list[float]:
+    """The gaps. A Ky Fan distance stops at 1, so the values that make it up stand in for it."""
+    if tallies[0].quantity.kind != "ky fan" or target:
+        return [_value(tally) - target for tally in tallies]
+    level = 1 - _value(tallies[0]) / 2
+    values = [tally.values.reshape(tally.replicates, -1)[:, 0] for tally in tallies]
+    return [float(np.quantile(each, level, method="higher")) for each in values]
+
+
+def _log_ratio(value: float, other: float) -> float:
+    above, below = (math.log(min(max(abs(each), 1e-300), 1e300)) for each in (value, other))
+    return above - below
+
+
+def _bounded(score: float) -> float:
+    return _LARGEST if math.isnan(score) else min(max(score, -_LARGEST), _LARGEST)
