@@ -24,6 +24,7 @@ _RUN_OPTIONS: dict[str, dict[str, Any]] = {
     },
     "baseline": {"metavar": "FILE", "help": "an earlier run's evidence, to compare with"},
     "budget": {"metavar": "SECONDS", "help": "stop simulating then; the rest is undecided"},
+    "recipe": {"metavar": "TEXT", "help": "in a search, judge only the law with this recipe"},
 }
 _GATE_OPTIONS: dict[str, dict[str, Any]] = {
     "estimator": {

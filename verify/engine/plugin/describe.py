@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from verify.engine.checking.roles import expects_failure
 from verify.engine.evidence.record import Check, Claim
 from verify.engine.plugin import options
 
@@ -45,6 +46,17 @@ def unrun_check(item: pytest.Item) -> Check:
         measurements=[],
         replay=_replay_command(item, check_id),
     )
+
+
+def with_recipe(config: pytest.Config, check: Check) -> Check:
+    """A failed search is replayed on the law that failed. A control that found none has no such."""
+    law = check.searches[-1].hardest if check.searches and not check.passed else None
+    if not law or config.getoption("verify_recipe") is not None:
+        return check
+    if expects_failure(check.role) and not law.error:
+        return check
+    option = shlex.quote(f"{options.spelling(config, 'recipe')}={law.recipe}")
+    return check.model_copy(update={"replay": f"{check.replay} {option}"})
 
 
 def _replay_command(item: pytest.Item, check_id: str) -> str:

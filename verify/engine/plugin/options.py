@@ -39,6 +39,7 @@ def settings_of(config: pytest.Config) -> Settings:
     return Settings(
         seed=0 if seed is None else parse_seed(seed),
         profile="standard" if profile is None else profile,
+        recipe=config.getoption("verify_recipe"),
     )
 
 
@@ -51,8 +52,11 @@ def command_words(config: pytest.Config, selection: list[str]) -> list[str]:
     """The command that makes the selected checks again, with this run's settings."""
     words = ["verify", "run"] if config.getoption("verify_command") else ["pytest"]
     chosen = settings_of(config).as_options() | extension_of(config).replay_options
-    pairs = [(spelling(config, name), value) for name, value in chosen.items()]
-    return [*words, *selection, *(word for pair in pairs for word in pair)]
+    words += selection
+    for name, value in chosen.items():
+        option = spelling(config, name)
+        words += [f"{option}={value}"] if value.startswith("-") else [option, value]
+    return words
 
 
 def is_rehearsal(config: pytest.Config) -> bool:

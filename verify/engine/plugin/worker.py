@@ -22,7 +22,7 @@ from verify.engine.evidence.record import Check, Claim, in_paper_order
 from verify.engine.montecarlo.pace import Pace
 from verify.engine.montecarlo.sequential import OutOfTimeError
 from verify.engine.plugin import options, process
-from verify.engine.plugin.describe import claim_of, unrun_check
+from verify.engine.plugin.describe import claim_of, unrun_check, with_recipe
 from verify.errors import UsageError
 
 
@@ -80,6 +80,7 @@ class Worker:
                 check.role,
                 settings,
                 partial(self.pace.step, check.id),
+                partial(self.pace.progress, check.id),
             )
         return self._recorders[item]
 
@@ -116,7 +117,7 @@ class Worker:
             check = self._with_measurements(item)
             verdict, passed = conclude(check.role, check.measurements)
             check = check.model_copy(update={"verdict": verdict, "passed": passed})
-            self._checks[item] = check
+            self._checks[item] = check = with_recipe(self.config, check)
             if not passed:
                 pytest.fail(explain_failure(check), pytrace=False)
         return result
@@ -137,6 +138,7 @@ class Worker:
             error = "".join(traceback.format_exception_only(call.excinfo.value)).strip()
             update = {"verdict": "error", "passed": False, "error": error}
             check = self._with_measurements(item).model_copy(update=update)
+            check = with_recipe(self.config, check)
             if hasattr(report.longrepr, "addsection"):
                 report.longrepr.addsection("check", explain_failure(check))  # type: ignore[union-attr]
         check = check.model_copy(update={"seconds": round(call.duration, 3)})
@@ -194,6 +196,8 @@ class Worker:
             return [f"Only {selected} of {len(self._checks)} checks were selected."]
         if any("::" in argument for argument in self.config.args):
             return ["Only the checks named on the command line were selected."]
+        if self.config.getoption("verify_recipe") is not None:
+            return ["Each search judged only the law with the given recipe."]
         # These two drop tests before any plugin can count them.
         cache = getattr(self.config, "cache", None)
         if cache and self.config.getoption("lf") and cache.get("cache/lastfailed", {}):
