@@ -3,7 +3,7 @@
 import textwrap
 
 from theorems.paper import PAPER
-from verify.engine.plugin.catalogue import marked_checks
+from verify.cli.catalogue import marked_checks
 
 OPENING = f"""# Errata
 

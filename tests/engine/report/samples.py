@@ -2,7 +2,6 @@
 
 from statistics import NormalDist
 
-from theorems.paper import PAPER
 from verify.engine.evidence.record import (
     Cells,
     Check,
@@ -11,17 +10,26 @@ from verify.engine.evidence.record import (
     Evidence,
     Measurement,
     Panel,
+    Paper,
     Picture,
+    Search,
+    SearchedLaw,
     Series,
 )
 
 LADDER = (100, 400, 1600)
+PAPER = Paper(
+    title="Limits of made-up statistics",
+    citation="Doe and Roe, “Limits of made-up statistics”, 2031",
+    topics={"Tests": ["theorem-2", "corollary-3"], "Averages": ["theorem-7", "theorem-8"]},
+    macros={"E": r"\mathbb{E}", "abs": r"\lvert #1 \rvert"},
+)
 STATEMENT = (
     r"Let $W_{in}$ be independent given $\mathcal F_n$, with $\widehat S_n^2 = \frac1n "
     r"\sum_{i=1}^n \operatorname{Var}[W_{in} \mid \mathcal{F}_n]$ and $\hat\mu \ge -1$. Then "
     r"$$\sup_t \bigl|\mathbb P(T_n/\sqrt{n} \le t) - \Phi(t)\bigr| \xrightarrow{p} 0.$$"
     "\n\n"
-    r"Also $\mathbb{E}|\bar X - \tilde X|^{2+\delta} \log n \not\to 0$ if $X \perp\!\!\!\perp Y$."
+    r"Also $\E\abs{\bar X - \tilde X}^{2+\delta} \log n \not\to 0$ if $X \perp\!\!\!\perp Y$."
 )
 ERRATUM = Erratum(
     summary=r"The moment condition needs $\delta \le 1$.",
@@ -74,9 +82,68 @@ def control(claim, role="control", **fields):
     rungs = [banded(n, 0.12, None, None) for n in LADDER[:2]]
     top = banded(1600, 0.1224, "refuted", "refuted")
     known = banded(1600, 0.1224, name="size, against its known value", purpose="known value")
-    known = known.model_copy(update={"band": (0.1074, 0.1374), "target": 0.1224})
+    known = known.model_copy(
+        update={"quantity": "size", "band": (0.1074, 0.1374), "target": 0.1224}
+    )
     breaks = "the variance condition" if role == "control" else ""
     return check(claim, role, role, [*rungs, top, known], **{"breaks": breaks} | fields)
+
+
+def limit(gaps=(0.16, 0.08, 0.04), name="Variance ratio − 1", top=None, **fields):
+    """A Ky Fan distance that falls as the square root of n. `top` changes the judged rung."""
+    usual = {"kind": "ky fan", "target": 0.0, "tolerance": 0.05} | fields
+    rungs = [measured(name, n, gap, gap / 8, **usual) for n, gap in zip(LADDER, gaps, strict=True)]
+    judged = {"band": (0.0, 0.05), "basis": "limit", "slope": -0.5}
+    judged |= {"verdict": "supported", "expected": "supported"} | (top or {})
+    return [*rungs[:-1], rungs[-1].model_copy(update=judged)]
+
+
+def stalled(claim):
+    top = {"verdict": "refuted", "expected": "refuted", "slope": -0.02}
+    return check(claim, "stalled", "control", limit((0.32, 0.31, 0.3), top=top))
+
+
+def search(claim, verdict="supported", raising=0):
+    laws = [
+        SearchedLaw(
+            description=f"Gamma terms of skew {k / 4}", parameters={"skew": k / 4}, score=k / 40
+        )
+        for k in range(1, 31)
+    ]
+    laws[-1] = laws[-1].model_copy(update={"verdict": verdict, "n": 1600})
+    for k in range(raising):
+        laws[k] = laws[k].model_copy(update={"score": None, "error": "ZeroDivisionError"})
+    hunt = Search(family="Gamma terms with $a > 0$", laws=laws, hardest=laws[-1], parameter="skew")
+    rungs = limit(law=laws[-1].description, top={"verdict": verdict})
+    passed = verdict == "supported"
+    return check(claim, "hunt", "instance", rungs, searches=[hunt], verdict=verdict, passed=passed)
+
+
+def over(claim, values=(0.25, 1.0, 4.0)):
+    rungs = [
+        banded(40, 0.04 + k / 100, name=f"#{k}", quantity="Welch size", parameters={"ratio": value})
+        for k, value in enumerate(values)
+    ]
+    return check(claim, "ratios", "instance", rungs)
+
+
+def rate(claim):
+    """A mean with no bounds: its rate, and a strict inequality."""
+    usual = {"kind": "mean", "target": None, "assumption": "the mean is nearly normal"}
+    rungs = [measured("MSE", n, n**-0.8, n**-0.8 / 10, **usual) for n in LADDER]
+    judged = usual | {"verdict": "supported", "expected": "supported"}
+    slope = {"kind": "slope", "basis": "slope", "target": -0.8, "tolerance": 0.05}
+    strict = {"basis": "strict", "target": 0.0, "side": "upper", "band": (None, 0.0)}
+    return check(
+        claim,
+        "kernel",
+        "instance",
+        [
+            *rungs,
+            measured("Slope", 1600, -0.79, quantity="MSE", band=(-0.85, -0.75), **judged | slope),
+            measured("Risk saved", 10, -2.0, 0.5, **judged | strict),
+        ],
+    )
 
 
 def curves(text="t"):
@@ -175,6 +242,20 @@ def passing():
     return run(claims, checks)
 
 
+def every_kind():
+    """Limits, a search, a rate, a strict band and a curve along a parameter."""
+    moment = limit(name="Lyapunov ratio", purpose="hypothesis")
+    claims = [claim("theorem-2", main=True), claim("theorem-8"), claim("welch")]
+    checks = [
+        check("theorem-2", "gaussian", "instance", limit() + moment),
+        search("theorem-2"),
+        stalled("theorem-2"),
+        rate("theorem-8"),
+        over("welch"),
+    ]
+    return run(claims, checks)
+
+
 def troubled():
     """A refuted instance, an error, an erratum that was not exhibited, and a check cut short."""
     claims = [claim("theorem-2"), claim("theorem-7", erratum=ERRATUM), claim("theorem-8")]
@@ -189,16 +270,25 @@ def troubled():
 
 def saying(text):
     """A user's own claims, with `text` in every field that takes any."""
-    erratum = Erratum(**dict.fromkeys(Erratum.model_fields, text))
+    erratum = Erratum(**dict.fromkeys(Erratum.model_fields.keys() - {"weight"}, text))
     words = dict.fromkeys(["title", "statement", "topic", "source", "remark"], text)
-    claims = [Claim(id=text, erratum=erratum, **words), Claim(id="other", uses=[text], **words)]
+    words["paper"] = Paper(title=text, citation=text + ".")
+    claims = [
+        Claim(id=text, main=True, erratum=erratum, **words),
+        Claim(id="other", uses=[text], **words),
+    ]
     rungs = [banded(n, 0.05, name=text, because=text, method=text) for n in LADDER]
+    limits = limit(name=text, law=text, assumption=text, advice=text)
+    law = SearchedLaw(description=text, parameters={text: text}, score=1, error=text)
+    hunt = Search(family=text, laws=[law], hardest=law, parameter=text)
     words = dict.fromkeys(["title", "law", "breaks", "error", "replay"], text)
     checks = [
         check(text, "a", "instance", rungs, pictures=[curves(text)], notes=[text], **words),
         check(text, "b", "survey", [measured(text)], title=text),
         check(text, "c", "instance", [], verdict="error", passed=False, **words),
         exact("other", text),
+        check(text, "d", "instance", limits, searches=[hunt], title=text),
+        check(text, "e", "instance", [banded(40, 0.05, parameters={text: v}) for v in (text, "b")]),
     ]
     words = dict.fromkeys(["profile", "command", "estimator", "law"], text)
     return run(claims, checks, partial=[text], unfinished=[text], versions={text: text}, **words)

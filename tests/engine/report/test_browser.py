@@ -39,15 +39,20 @@ def shown_claims(page):
 
 def test_the_first_screen_says_what_held_and_what_is_misprinted(visit):
     page = visit(samples.passing())
-    for words in ("4 held as stated", "Seed 7", "not proof", "The moment condition needs"):
+    for words in (
+        "supported on the laws tried",
+        "Seed 7",
+        "not proof",
+        "The moment condition needs",
+    ):
         box = page.get_by_text(words).first.bounding_box()
         assert box["y"] + box["height"] < 800, words
 
 
 @pytest.mark.parametrize(
     "evidence",
-    [samples.passing(), samples.troubled(), samples.saying(LONG)],
-    ids=["passing", "troubled", "long words"],
+    [samples.passing(), samples.every_kind(), samples.troubled(), samples.saying(LONG)],
+    ids=["passing", "every kind", "troubled", "long words"],
 )
 def test_a_phone_never_scrolls_sideways(visit, evidence):
     page = visit(evidence, width=340)
@@ -58,12 +63,10 @@ def test_a_phone_never_scrolls_sideways(visit, evidence):
 def test_the_filter_shows_one_verdict_and_then_all(visit):
     page = visit(samples.passing())
     everything = shown_claims(page)
-    page.get_by_label("1 supported as corrected").check()
+    page.get_by_label("erratum applied").check()
     assert shown_claims(page) == ["theorem-7"]
-    assert page.locator(".index tr[data-standing]:visible").count() == 1
-    assert page.locator("section.topic > h2:visible").all_inner_texts() == [
-        "Conditional convergence"
-    ]
+    assert page.locator(".index tr[data-verdict]:visible").count() == 1
+    assert page.locator("section.topic > h2:visible").all_inner_texts() == ["Averages"]
     page.get_by_label("all 5").check()
     assert shown_claims(page) == everything
     assert len(everything) == 5
@@ -71,7 +74,7 @@ def test_the_filter_shows_one_verdict_and_then_all(visit):
 
 def test_the_diagram_leads_to_a_claim_even_when_it_is_filtered_out(visit):
     page = visit(samples.passing())
-    page.get_by_label("1 supported as corrected").check()
+    page.get_by_label("erratum applied").check()
     page.locator(".diagram a", has_text="Thm 8").click()
     assert 0 <= page.locator("#theorem-8").bounding_box()["y"] < 100
     assert page.get_by_label("all 5").is_checked()

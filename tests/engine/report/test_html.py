@@ -1,12 +1,20 @@
 """What the page says, with no browser."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from tests.engine.report import samples
 from verify.engine.evidence.claim_verdict import limited_to
-from verify.engine.evidence.record import Evidence
+from verify.engine.evidence.record import Change, Comparison, Evidence
+from verify.engine.evidence.store import load
 from verify.engine.report.html import write_html
 from verify.errors import UsageError
+
+
+def words_of(html):
+    return " ".join(re.sub(r"<(style|script|svg).*?</\1>|<.*?>", " ", html, flags=re.S).split())
 
 
 @pytest.fixture
@@ -46,21 +54,83 @@ def test_an_erratum_is_exhibited_only_when_its_check_passed(page):
     for text in (page(unchecked), page(samples.troubled())):
         assert "Not exhibited in this run" in text
         assert "Exhibited" not in text
-    assert "1 held once corrected" in page(unchecked)  # never "as stated"
+    assert "supported as corrected" in page(unchecked)
 
 
-def test_only_the_papers_claims_mention_the_paper(page):
-    assert "Katsevich" in page(samples.passing())
-    own = page(samples.saying("mine"))
-    assert "Katsevich" not in own
-    assert "paper" not in own
+def test_the_title_is_the_papers(page):
+    text = page(samples.passing())
+    assert "<h1>Limits of made-up statistics</h1>" in text
+    assert "Doe and Roe, 2031" in text
+    bare = samples.run([samples.claim("a", paper=None)], [samples.instance("a")])
+    assert "<h1>Simulation evidence</h1>" in page(bare)
+
+
+def test_a_limit_gives_its_tolerance_n_gap_and_slope(page):
+    row = "Variance ratio − 1 (Ky Fan distance) 0 0.05 1600 0.04 [0.035, 0.045] −0.50 supported"
+    assert row in words_of(page(samples.every_kind()))
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "No counterexample among 30 laws; the hardest was “Gamma terms of skew 7.5” (supported",
+        "Theorem 2 Gamma terms of skew 7.5 30 1600",  # how large must n be?
+        "the slope is −0.7900, in [−0.7980, −0.7820], against −0.8 claimed",
+        "(−∞, 0.0000) strict",
+        "Assumption for MSE; Risk saved: the mean is nearly normal.",
+        "at most 1.5×10⁻⁵, leaving out 5 that rest on an assumption",
+        "ratio (n = 40)",
+        "of these claims can fail: Theorem 8 , welch",
+    ],
+)
+def test_it_shows_every_kind_of_check(page, words):
+    assert words in words_of(page(samples.every_kind()))
+
+
+def test_only_the_kinds_of_check_that_were_used_are_explained(page):
+    kinds = ("Ky Fan", "Search", "slope", "allowance", "Survey", "rratum", "ssumption", "nner")
+    text = words_of(page(samples.run([samples.claim("a")], [samples.exact("a")])))
+    assert [kind for kind in (*kinds, "interval") if kind in text] == []
+    assert "exact arithmetic" in text
+
+
+def test_advice_follows_a_miss(page):
+    rungs = samples.limit(top={"verdict": "inconclusive", "advice": "Try a larger n."})
+    slow = samples.check("a", "b", "instance", rungs, verdict="inconclusive", passed=False)
+    text = page(samples.run([samples.claim("a")], [slow]))
+    assert "inconclusive (expected supported). Try a larger n." in text
+
+
+def test_what_is_undecided_comes_after_the_findings(page):
+    statuses = ("undecided", "better", "worse")
+    changes = [Change(check=f"is-{status}", status=status) for status in statuses]
+    text = page(samples.run([], [], comparison=Comparison(baseline="old", changes=changes)))
+    assert text.index("is-worse") < text.index("is-better") < text.index("is-undecided")
+
+
+def test_a_whole_test_is_named(page):
+    text = page(samples.passing().model_copy(update={"test": "my:ttest"}))
+    assert "Test <b>my:ttest</b>" in text
+    assert "claims about this test" in text
+
+
+def test_evidence_in_format_1_is_shown_whole_and_claims_no_more(page):
+    evidence = load(Path(__file__).parents[1] / "evidence" / "samples" / "format-1.json")
+    text = page(evidence)
+    for check in evidence.checks:
+        assert f'id="check:{check.id}"' in text
+    assert text.count("<tr><td>") >= sum(
+        m.interval is not None for check in evidence.checks for m in check.measurements
+    )
+    assert "may come from a pilot run" in text
+    assert "Tolerance" not in text
 
 
 def test_the_head_names_the_estimator_and_its_law(page):
     text = page(samples.passing().model_copy(update={"estimator": "my:fit", "law": "sparse"}))
     assert "Estimator <b>my:fit</b>" in text
     assert "Law <b>sparse</b>" in text
-    assert "Of 5 claims about this estimator" in text
+    assert "All 5 claims about this estimator" in text
 
 
 def test_a_claim_that_was_left_out_is_named_but_not_linked(page):

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import subprocess
 
 import pytest
 
@@ -14,9 +15,15 @@ SPECIALS = (
     r"[50%] & #1_a^b ~ {c \input{absent} \end{document} $5 and $10 $\input{absent}$ $a^b^c$ "
     '<|>"` -- √n·μ̂ₓ ≤ δ² Ŝ é ő ą 中 😀 \x00\x1b ^^5c\n\n$x^2$ ' + "w" * 120
 )
-PAPER = r"""\documentclass[%s]{article}
-\usepackage{amsmath,amssymb,booktabs,graphicx,longtable}
+CLASSES = [
+    "{article}", "[12pt]{article}", "{amsart}", "[preprint,12pt]{elsarticle}", "[5p]{elsarticle}",
+    "[journal]{IEEEtran}", "[twocolumn]{revtex4-2}",
+]  # fmt: skip
+PAPER = r"""\documentclass%s
+\usepackage{amsmath,amssymb,graphicx}
 \begin{document}
+\section{Introduction} Some text.
+\appendix
 \input{../evidence/appendix-body}
 See \ref{verify:theorem-8}.
 \end{document}
@@ -36,12 +43,46 @@ def test_it_compiles_alone_within_the_margins(appendix, pdflatex):
     assert complaints(pdflatex(appendix)) == []
 
 
-@pytest.mark.parametrize("size", ["10pt", "12pt"])
-def test_the_fragment_fits_a_plain_article_in_another_folder(appendix, pdflatex, size):
-    paper = appendix.parents[1] / size / "paper.tex"
+@pytest.fixture(scope="module", params=["full", "brief"])
+def fragment(request, tmp_path_factory):
+    """Every kind of check, a display wider than a column, and more claims than letters."""
+    one, other = samples.passing(), samples.every_kind()
+    wide = "$$" + " + ".join(f"x_{{{k}}}" for k in range(30)) + "$$"
+    bare = [samples.claim(f"lemma-{k}", statement=wide) for k in range(10, 35)]
+    claims = [*one.claims, other.claims[-1], *bare]
+    folder = tmp_path_factory.mktemp("paper") / "evidence"
+    write_latex(
+        samples.run(claims, one.checks + other.checks), folder, brief=request.param == "brief"
+    )
+    return folder
+
+
+@pytest.mark.parametrize("document_class", CLASSES)
+def test_the_fragment_fits_a_journals_class_and_keeps_its_heading(
+    fragment, pdflatex, document_class
+):
+    if not subprocess.run(
+        ["kpsewhich", re.search("{(.*)}", document_class)[1] + ".cls"], capture_output=True
+    ).stdout:
+        pytest.skip("the class is not installed")
+    paper = fragment.parent / str(CLASSES.index(document_class)) / "paper.tex"
     paper.parent.mkdir()
-    paper.write_text(PAPER % size)
-    assert complaints(pdflatex(paper)) == []
+    paper.write_text(PAPER % document_class)
+    log = pdflatex(paper)
+    assert complaints(log) == []
+    assert "Ignoring useless" not in log  # IEEEtran's word for a heading that it drops
+
+
+def test_a_brief_appendix_of_35_claims_has_at_most_ten_pages(tmp_path, pdflatex):
+    names = [f"theorem-{k}" for k in range(1, 36)]
+    claims = [samples.claim(name, main=k < 7) for k, name in enumerate(names)]
+    makers = (samples.instance, samples.search, samples.stalled)
+    evidence = samples.run(claims, [make(name) for name in names for make in makers])
+    appendix = write_latex(evidence, tmp_path, brief=True)
+    assert int(re.search(r"\((\d+) pages", pdflatex(appendix, passes=1))[1]) <= 10
+    body = appendix.with_name("appendix-body.tex").read_text()
+    assert body.count("\n\\verifyfigure{") == 7
+    assert all(f"The subject of {name}" in body for name in names)
 
 
 @pytest.mark.parametrize(
@@ -49,8 +90,9 @@ def test_the_fragment_fits_a_plain_article_in_another_folder(appendix, pdflatex,
     [samples.troubled(), samples.saying(SPECIALS), Evidence(seed=0, checks=[])],
     ids=["troubled", "special characters", "empty"],
 )
-def test_any_run_compiles_within_the_margins(tmp_path, pdflatex, evidence):
-    assert complaints(pdflatex(write_latex(evidence, tmp_path))) == []
+@pytest.mark.parametrize("brief", [False, True], ids=["full", "brief"])
+def test_any_run_compiles_within_the_margins(tmp_path, pdflatex, evidence, brief):
+    assert complaints(pdflatex(write_latex(evidence, tmp_path, brief=brief))) == []
 
 
 def test_the_figures_are_vectors_with_no_bitmap_font(appendix):

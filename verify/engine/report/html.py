@@ -18,9 +18,10 @@ def write_html(evidence: Evidence, folder: Path) -> Path:
     templates = environment()
     # The page's own anchors hold a colon, which no quoted id does.
     templates.filters.update(svg=to_svg, anchor=partial(quote, errors="replace"))
+    shown = context(evidence)
     templates.globals.update(
-        context(evidence),
-        diagram=diagram.lay_out({claim.id: claim.uses for claim in evidence.claims}),
+        shown,
+        diagram=diagram.lay_out({claim.id: claim.uses for claim in shown["evidence"].claims}),
         node_size=(diagram.NODE_WIDTH, diagram.NODE_HEIGHT),
     )
     path = folder / "index.html"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from verify.engine.evidence.record import Evidence
 from verify.engine.report.content.context import context
+from verify.engine.report.content.main_results import main_results
 from verify.engine.report.figures.drawing import Drawing
 from verify.engine.report.figures.pdf import to_pdf
 from verify.engine.report.measurements import measurements_csv
@@ -14,8 +15,11 @@ from verify.files import prepare_folder, write_atomically
 _FIGURES = "appendix-figures.pdf"
 
 
-def write_latex(evidence: Evidence, folder: Path) -> Path:
-    """Write `appendix.tex` and the files that it needs in `folder`, and return its path."""
+def write_latex(evidence: Evidence, folder: Path, *, brief: bool = False) -> Path:
+    """Write `appendix.tex` and the files that it needs in `folder`, and return its path.
+
+    A brief appendix has a figure for each main result, and the other claims in a table.
+    """
     prepare_folder(folder)
     drawings: list[Drawing] = []
 
@@ -25,11 +29,12 @@ def write_latex(evidence: Evidence, folder: Path) -> Path:
 
     templates = environment()
     templates.filters.update(page=page, key=_label_key)
-    templates.globals.update(context(evidence), figures=Tex(_FIGURES))
+    shown = context(evidence)
+    templates.globals.update(shown, figures=Tex(_FIGURES), brief=brief, main_results=main_results)
     body = templates.get_template("latex/body.tex").render()
     # Nothing is replaced until everything is made.
     files: dict[str, str | bytes] = {_FIGURES: to_pdf(drawings)} if drawings else {}
-    files["measurements.csv"] = measurements_csv(evidence)
+    files["measurements.csv"] = measurements_csv(shown["evidence"])
     files["appendix-body.tex"] = body
     files["appendix.tex"] = templates.get_template("latex/appendix.tex").render()
     for name, content in files.items():

@@ -1,12 +1,17 @@
-"""Every measurement as a row of CSV."""
+"""Every measurement as a row of CSV, in which text stays text, even in a spreadsheet."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
 
 from verify.engine.evidence.record import Evidence
-from verify.engine.report.text.csv import to_csv
 
 _COLUMNS = (
     "claim", "check", "role", "passed", "name", "purpose", "kind", "n", "replicates", "estimate",
     "interval_low", "interval_high", "band_low", "band_high", "target", "basis", "expected",
-    "verdict", "method", "inner", "degenerate", "counterexample",
+    "verdict", "method", "inner", "degenerate", "counterexample", "quantity", "parameters", "law",
+    "level", "side", "tolerance", "slope", "assumption", "advice",
 )  # fmt: skip
 
 
@@ -16,9 +21,30 @@ def measurements_csv(evidence: Evidence) -> str:
     for check in evidence.checks:
         for m in check.measurements:
             row = dict(m, claim=check.claim, check=check.id, role=check.role, passed=check.passed)
+            row["parameters"] = json.dumps(m.parameters, ensure_ascii=False) if m.parameters else ""
             for name, ends in (("interval", m.interval), ("band", m.band)):
                 if ends:
                     row[f"{name}_low"] = float("-inf") if ends[0] is None else ends[0]
                     row[f"{name}_high"] = float("inf") if ends[1] is None else ends[1]
             rows.append([row.get(column) for column in _COLUMNS])
     return to_csv(_COLUMNS, rows)
+
+
+def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Numbers keep every digit and None is an empty cell.
+
+    >>> to_csv(["name", "value"], [["=1+1", -0.5]]).splitlines()
+    ['name,value', "'=1+1,-0.5"]
+    """
+    out = io.StringIO()
+    csv.writer(out).writerows(map(_defused, row) for row in [header, *rows])
+    return out.getvalue()
+
+
+def _defused(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula; an apostrophe prevents that."""
+    if isinstance(cell, str) and (
+        cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(("=", "+", "-", "@"))
+    ):
+        return "'" + cell
+    return cell

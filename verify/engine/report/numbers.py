@@ -1,7 +1,12 @@
-"""Numbers as the reports print them."""
+"""Numbers as the reports print them, and a measurement's gap from its target."""
 
-from verify.engine.evidence.record import Measurement
+import decimal
+import math
+from collections.abc import Iterable, Mapping
 
+from verify.engine.evidence.record import Ends, Measurement
+
+_NUMBER_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -18,6 +23,12 @@ def brief(value: float | None, digits: int = 3) -> str:
         power = "10" + str(int(exponent)).translate(_RAISED)
         text = mantissa[:-1] + power if mantissa in ("1", "-1") else f"{mantissa}×{power}"
     return text.replace("-", "−")
+
+
+def rounded_up(bound: float) -> str:
+    """To two digits, so that it is still a bound."""
+    upward = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
+    return brief(float(upward.create_decimal(f"{bound:.12g}")))
 
 
 def count(value: int | None) -> str:
@@ -49,6 +60,24 @@ def counted(number: int, noun: str) -> str:
     return f"{count(number)} {noun}{'' if number == 1 else 's'}"
 
 
+def spelled(number: int, noun: str) -> str:
+    """
+    >>> spelled(1, "slip"), spelled(4, "slip"), spelled(12, "slip")
+    ('one slip', 'four slips', '12 slips')
+    """
+    text = counted(number, noun)
+    return _NUMBER_WORDS[number] + text[1:] if number < len(_NUMBER_WORDS) else text
+
+
+def listed(items: Iterable[str]) -> str:
+    """
+    >>> listed(["a", "b", "c"])
+    'a, b and c'
+    """
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def duration(seconds: float) -> str:
     return (
         f"{brief(seconds, 2 if seconds < 10 else 3)} s"
@@ -68,10 +97,41 @@ def columns(m: Measurement) -> tuple[str, str, str]:
         decimals = 5 - len(str(int(size)))
         return f"{round(value, decimals) + 0:.{decimals}f}".replace("-", "−")
 
-    def ends(pair: tuple[float | None, float | None] | None) -> str:
+    def ends(pair: Ends | None, *, is_strict: bool = False) -> str:
         if pair is None:
             return "–"
-        low = "(−∞" if pair[0] is None else f"[{number(pair[0])}"
-        return f"{low}, " + ("∞)" if pair[1] is None else f"{number(pair[1])}]")
+        low, high = pair
+        opening = "(" if is_strict and m.target in (low, None) else "["
+        closing = ")" if is_strict and m.target in (high, None) else "]"
+        start = "(−∞" if low is None else opening + number(low)
+        return f"{start}, " + ("∞)" if high is None else number(high) + closing)
 
-    return number(m.estimate), ends(m.interval), ends(m.band)
+    return number(m.estimate), ends(m.interval), ends(m.band, is_strict=m.basis == "strict")
+
+
+def gap(m: Measurement, value: float | None) -> float | None:
+    """How far a value is from the measurement's target, on the side that counts."""
+    if value is None or m.target is None:
+        return None
+    above = value - m.target
+    return max({"both": abs(above), "upper": above, "lower": -above}[m.side], 0.0)
+
+
+def gap_interval(m: Measurement, ends: Ends | None = None) -> tuple[float, float | None]:
+    """The least and greatest gap over `ends`, by default the interval. None is unbounded."""
+    low, high = ends or m.interval or (None, None)
+    low, high = -math.inf if low is None else low, math.inf if high is None else high
+    nearest = min(max(m.target or 0.0, low), high)
+    most = max(gap(m, low) or 0.0, gap(m, high) or 0.0)
+    return gap(m, nearest) or 0.0, most if math.isfinite(most) else None
+
+
+def setting(parameters: Mapping[str, float | str]) -> str:
+    """
+    >>> setting({"ratio": 0.25, "errors": "skewed"})
+    'ratio = 0.25, errors = skewed'
+    """
+    return ", ".join(
+        f"{name} = {value if isinstance(value, str) else brief(value)}"
+        for name, value in parameters.items()
+    )

@@ -1,19 +1,16 @@
-"""The summary of a run, and the choice of figures."""
+"""The summary of a run: its order, its verdicts and its errata."""
 
 import pytest
 
 from tests.engine.report import samples
-from verify.engine.report.content import plots
+from verify.engine.evidence.record import Paper
+from verify.engine.report.content.checks import search_outcome
 from verify.engine.report.content.claims import sections
 from verify.engine.report.content.overview import Overview
 
 
 def overview(evidence):
     return Overview(evidence, sections(evidence))
-
-
-def section(name):
-    return next(each for each in sections(samples.passing()) if each.claim.id == name)
 
 
 def test_the_headline_puts_trouble_first():
@@ -28,11 +25,67 @@ def test_the_error_bound_is_rounded_up(intervals, bound):
     assert overview(samples.run([], [check])).error_bound == bound
 
 
-def test_a_control_is_drawn_beside_the_instances_that_it_mirrors():
-    (strip,) = plots.strips(section("theorem-8"))
-    assert [entry.check.role for entry, _ in strip.plots] == ["instance", "instance", "control"]
+def test_the_order_is_the_papers():
+    paper = Paper(title="Another", topics={"All": [f"theorem-{k}" for k in (1, 2, 3, 4)]})
+    claims = [samples.claim(f"theorem-{k}", paper=paper) for k in (1, 4, 2, 3)]
+    assert [each.claim.id for each in sections(samples.run(claims, []))] == paper.claim_ids
 
 
-def test_a_map_stands_in_for_its_cells():
-    assert [strip.name for strip in plots.strips(section("corollary-3"))] == ["size"]
-    assert len(plots.plates(section("corollary-3"))) == 1
+def with_errata(*errata):
+    claims = [
+        samples.claim(f"lemma-{k}", erratum=samples.ERRATUM.model_copy(update=fields))
+        for k, fields in enumerate(errata)
+    ]
+    return overview(samples.run(claims, [samples.instance(claim.id) for claim in claims]))
+
+
+def test_errata_are_sorted_by_weight_and_a_shared_one_counts_once():
+    run = with_errata(
+        {"summary": "A sign.", "weight": "slip"},
+        {"summary": "Uniformly.", "weight": "clarification"},
+        {"weight": "correction"},
+        {"weight": "correction"},
+        {"summary": "A bracket.", "weight": "slip"},
+    )
+    assert run.errata_heading == "Errata: one correction, one clarification and two slips"
+    assert [[claim.id[-1] for claim in each.claims] for each in run.errata] == [
+        ["2", "3"], ["1"], ["0"], ["4"],
+    ]  # fmt: skip
+    assert run.headline == "All 5 claims were supported on the laws tried, with the errata applied."
+
+
+def test_errata_from_before_there_were_weights_are_given_none():
+    assert with_errata({}, {"summary": "A sign."}).errata_heading == "Errata"
+
+
+def test_a_claim_with_no_control_is_marked():
+    marked = [each.claim.id for each in sections(samples.every_kind()) if each.lacks_control]
+    assert marked == ["theorem-8", "welch"]
+
+
+def test_findings_come_before_checks_that_are_undecided():
+    checks = [
+        samples.check("a", verdict, "instance", [], verdict=verdict, passed=False)
+        for verdict in ("inconclusive", "refuted")
+    ]
+    failures = overview(samples.run([samples.claim("a")], checks)).failures
+    assert [each.check.verdict for _, each in failures] == ["refuted", "inconclusive"]
+
+
+def test_a_run_whose_intervals_all_assume_something_has_no_error_bound():
+    assert "no error bound" in overview(samples.run([], [samples.rate("a")])).risk
+
+
+@pytest.mark.parametrize(
+    ("verdict", "raising", "opening"),
+    [
+        ("supported", 0, "No counterexample among 30 laws; the hardest"),
+        ("supported", 2, "No counterexample was confirmed among 30 laws"),
+        ("inconclusive", 0, "No counterexample was confirmed among 30 laws"),
+        ("refuted", 0, "A counterexample was found among 30 laws; the simplest"),
+    ],
+)
+def test_a_search_says_no_more_than_it_found(verdict, raising, opening):
+    outcome = search_outcome(samples.search("a", verdict, raising).searches[0])
+    assert outcome.startswith(opening)
+    assert ("2 laws raised an error" in outcome) == bool(raising)

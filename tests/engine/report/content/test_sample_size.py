@@ -4,14 +4,14 @@ import pytest
 
 from tests.engine.report import samples
 from verify.engine.report.content.claims import sections
-from verify.engine.report.content.sample_size import Requirement, surveys
+from verify.engine.report.content.sample_size import SurveyRow, surveys
 
 WITHIN, CROSSING, ABOVE, BELOW = (0.04, 0.06), (0.055, 0.07), (0.07, 0.09), (0.01, 0.03)
 
 
 def answer(intervals, **fields):
     rungs = zip(samples.LADDER, intervals, strict=True)
-    return Requirement("", [samples.measured(n=n, interval=i, **fields) for n, i in rungs]).answer
+    return SurveyRow("", [samples.measured(n=n, interval=i, **fields) for n, i in rungs]).answer
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,6 @@ def test_a_disagreement_must_stay_below_its_tolerance():
 
 def test_only_surveys_along_n_are_read():
     (found,) = surveys(sections(samples.passing()))
-    assert found.entry.title == "Sparse data"
-    answers = {row.name: row.answer for row in found.requirements}
+    assert found.check.title == "Sparse data"
+    answers = {row.name: row.answer for row in found.rows}
     assert answers == {"GCM": "not reached", "dCRT": "400", "MX(2)": "undecided"}

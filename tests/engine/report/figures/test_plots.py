@@ -7,11 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.engine.report import samples
-from verify.engine.evidence.record import Cells, Panel, Picture, Series
+from verify.engine.evidence.record import Cells, Panel, Picture, Search, SearchedLaw, Series
 from verify.engine.report.figures import style
-from verify.engine.report.figures.drawing import Area, Disc, Label
+from verify.engine.report.figures.decay import GapLine, draw_gaps, draw_rate, gap_span
+from verify.engine.report.figures.drawing import Area, Disc, Label, Line
 from verify.engine.report.figures.ladder import draw_ladder, y_spans
 from verify.engine.report.figures.picture import draw_picture
+from verify.engine.report.figures.scores import draw_scores
 from verify.engine.report.figures.svg import to_svg
 
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
@@ -52,6 +54,45 @@ def test_an_axis_is_shared_unless_that_flattens_a_plot():
     assert len(set(y_spans([instance, far]))) == 2
 
 
+def gaps(rungs):
+    lines = [GapLine(rungs, "o", style.BLUE)]
+    return draw_gaps(lines, gap_span(lines))
+
+
+def test_gaps_lie_on_logarithmic_axes_with_the_tolerance_and_the_slope():
+    drawing = gaps(samples.limit((1.0, 0.1, 0.01), tolerance=0.1, top={"slope": -1.661}))
+    labels = {label.text: label.at[1] for label in shapes(drawing, Label)}
+    centres = [disc.centre for disc in shapes(drawing, Disc)]
+    assert [y for _, y in centres] == pytest.approx(
+        [labels[k] for k in ("1", "0.1", "0.01")], abs=4
+    )
+    assert centres[1] == pytest.approx([(a + b) / 2 for a, b in zip(*centres[::2], strict=True)])
+    assert min(y for _, y in shapes(drawing, Area)[0].points) == pytest.approx(centres[1][1])
+    ((x0, y0), (x1, y1)), *_ = (line.points for line in shapes(drawing, Line) if line.dash)
+    for x, y in centres:
+        assert y == pytest.approx(y0 + (y1 - y0) * (x - x0) / (x1 - x0), abs=0.1)
+
+
+@pytest.mark.parametrize("values", [(0.25, 1.0, 4.0), (1.0, 2.0, 3.0), ("low", "mid", "high")])
+def test_a_curve_runs_along_its_parameter(values):
+    rungs = samples.over("a", values).measurements
+    drawing = draw_ladder(rungs, "instance", y_spans([rungs])[0], "ratio")
+    xs = [disc.centre[0] for disc in shapes(drawing, Disc)]
+    labels = {label.text: label.at[0] for label in shapes(drawing, Label)}
+    assert xs == [labels[v if isinstance(v, str) else f"{v:g}"] for v in values]
+    assert xs[1] - xs[0] == pytest.approx(xs[2] - xs[1])
+
+
+def test_each_scored_law_is_a_dot_and_the_hardest_has_a_ring():
+    *dots, ring = shapes(draw_scores(samples.search("a", raising=2).searches[0]), Disc)
+    assert len(dots) == 28
+    assert (
+        ring.centre
+        == max(dot.centre for dot in dots)
+        == min((d.centre for d in dots), key=lambda c: c[1])
+    )
+
+
 def test_a_maps_rows_run_upward():
     cells = Cells(label="v", x=[1, 2], y=[10, 20], values=[[0.11, 0.12], [0.21, 0.22]])
     picture = Picture(caption="", x_label="", y_label="", panels=[Panel(cells=cells)])
@@ -68,7 +109,14 @@ def test_any_finite_numbers_give_finite_shapes(rows):
     values = [row[1] for row in rows]
     series = [Series(label="", style=kind, x=values, y=values) for kind in ("theory", "estimate")]
     cells = Cells(label="", x=values, y=[0], values=[values])
-    drawings = [ladder(rungs)]
+    limits = [m.model_copy(update={"tolerance": 0.05, "slope": m.estimate}) for m in rungs]
+    laws = [SearchedLaw(description="", parameters={"a": y}, score=y) for y in values]
+    drawings = [
+        ladder(rungs),
+        gaps(limits),
+        draw_rate(rungs, rungs[0], "instance"),
+        draw_scores(Search(family="", laws=laws, parameter="a")),
+    ]
     for panel in (Panel(), Panel(series=series), Panel(cells=cells)):
         picture = Picture(caption="", x_label="", y_label="", panels=[panel])
         drawings.append(draw_picture(picture).panels[0][1])

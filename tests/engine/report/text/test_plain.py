@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from verify.engine.report.text.csv import to_csv
+from verify.engine.report.measurements import to_csv
 from verify.engine.report.text.latex import code, escape
 
 

@@ -5,13 +5,14 @@ import re
 
 import pytest
 
-from verify.engine.report.text import commands, html, latex
+from verify.engine.report.text import formulas
+from verify.engine.report.text import html, latex
 from verify.engine.report.text.mathml import to_mathml
 from verify.engine.report.text.prose import Piece, paragraphs
 
-DOCUMENT = (
-    "\\documentclass{article}\\usepackage{amsmath,amssymb}\\begin{document}\n%s\n\\end{document}"
-)
+DOCUMENT = r"""\documentclass{article}\usepackage{amsmath,amssymb,graphicx}\begin{document}
+%s
+\end{document}"""
 TOKENS = r"""x 1 { } { } ^ _ ' ( ) [ ] | . * ~ \, \{ \% δ é ≤ \frac \sqrt \hat \mathbb \text \left
     \right \middle \big \sum \limits \not \operatorname \xrightarrow \overset \pmod \dots \mathop
     \underbrace \boldsymbol \colon \bmod \displaystyle \implies \log \ne \notin"""
@@ -22,7 +23,7 @@ def typeset(prose):
 
 
 @pytest.mark.parametrize(
-    ("prose", "formulas"),
+    ("prose", "found"),
     [
         ("$5 and $10", []),
         ("from $5-$10", []),
@@ -34,8 +35,8 @@ def typeset(prose):
         ("$a$, $$ b $$ and $c$th", ["a", " b ", "c"]),
     ],
 )
-def test_dollar_signs_follow_pandocs_rule(prose, formulas):
-    assert typeset(prose) == formulas
+def test_dollar_signs_follow_pandocs_rule(prose, found):
+    assert typeset(prose) == found
 
 
 @pytest.mark.parametrize(
@@ -51,20 +52,20 @@ def test_bad_or_unsafe_tex_stays_literal(tex):
 
 
 def test_every_listed_command_is_known_to_both_formats(tmp_path, pdflatex):
-    alone = commands.SYMBOLS | commands.OPERATORS | commands.SPACES | commands.ESCAPED
-    formulas = [
-        *(f"a{name.strip()} b" for name in alone | commands.SWITCHES | commands.DELIMITERS),
-        *(rf"\left{name} a \right{name}" for name in commands.DELIMITERS),
-        *(f"{name}| a" for name in commands.SIZES),
-        *(name + "{A}" for name in commands.ONE_ARGUMENT | commands.WORDS),
-        *(f"x_{name}{{A}}" for name in commands.FONTS),
-        *(name + "{a}{b}" for name in commands.TWO_ARGUMENTS),
+    alone = formulas.SYMBOLS | formulas.OPERATORS | formulas.SPACES | formulas.ESCAPED
+    listed = [
+        *(f"a{name.strip()} b" for name in alone | formulas.SWITCHES | formulas.DELIMITERS),
+        *(rf"\left{name} a \right{name}" for name in formulas.DELIMITERS),
+        *(f"{name}| a" for name in formulas.SIZES),
+        *(name + "{A}" for name in formulas.ONE_ARGUMENT | formulas.WORDS),
+        *(f"x_{name}{{A}}" for name in formulas.FONTS),
+        *(name + "{a}{b}" for name in formulas.TWO_ARGUMENTS),
     ]
-    for tex in formulas:
+    for tex in listed:
         assert typeset(f"${tex}$") == [tex]
         assert not re.search(r"\\\w", to_mathml(tex)), tex
     path = tmp_path / "commands.tex"
-    path.write_text(DOCUMENT % "\n\n".join(latex.prose(f"${tex}$") for tex in formulas))
+    path.write_text(DOCUMENT % "\n\n".join(latex.prose(f"${tex}$") for tex in listed))
     pdflatex(path, passes=1)
 
 

@@ -1,13 +1,12 @@
-"""A check, arranged for reading."""
+"""A check and its searches, arranged for reading."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from verify.engine.evidence.record import Check, Measurement
-from verify.engine.report.numbers import brief, columns, count, counted
+from verify.engine.evidence.record import Check, Measurement, Search, SearchedLaw
+from verify.engine.report.content.ladders import Ladder, ladders_of
+from verify.engine.report.numbers import columns, count, counted
 
-_KNOWN_VALUE = ", against its known value"
 _PASSED = {
     "instance": "supported",
     "control": "refuted, as it should be",
@@ -17,48 +16,9 @@ _PASSED = {
 
 
 @dataclass(frozen=True)
-class Ladder:
-    """One quantity along n."""
-
-    name: str
-    rungs: list[Measurement]
-
-    @property
-    def is_hypothesis(self) -> bool:
-        return self.rungs[0].purpose == "hypothesis"
-
-    @property
-    def is_exact(self) -> bool:
-        return self.rungs[0].basis == "arithmetic"
-
-    @property
-    def mirrors(self) -> str:
-        """The name of the quantity with which it is drawn."""
-        is_known = self.rungs[0].purpose == "known value"
-        return self.name.removesuffix(_KNOWN_VALUE) if is_known else self.name
-
-    @property
-    def heading(self) -> str:
-        summary = summary_of(self.rungs[0])
-        return f"{self.name} ({summary})" if summary else self.name
-
-    @property
-    def method(self) -> str:
-        inner = max(m.inner or 0 for m in self.rungs)
-        parts = ["a hypothesis" if self.is_hypothesis else "", self.rungs[-1].method]
-        parts.append(f"up to {count(inner)} inner draws" if inner else "")
-        return "; ".join(filter(None, parts))
-
-    @property
-    def trend(self) -> str:
-        estimates = ", ".join(brief(m.estimate) for m in self.rungs)
-        return f"{self.heading} is {estimates} at n = {', '.join(str(m.n) for m in self.rungs)}"
-
-
-@dataclass(frozen=True)
-class Entry:
+class LetteredCheck:
     check: Check
-    letter: str  # names the check in its claim's figures and table
+    letter: str  # names the check in its claim's figures
 
     @property
     def title(self) -> str:
@@ -78,28 +38,37 @@ class Entry:
         return "failed: refuted as it should be, but another measurement missed"
 
     @cached_property
-    def ladders(self) -> list[Ladder]:
-        by_name: dict[str, list[Measurement]] = {}
-        for m in self.check.measurements:
-            by_name.setdefault(m.name, []).append(m)
-        return [Ladder(name, sorted(ms, key=lambda m: m.n or 0)) for name, ms in by_name.items()]
-
-    @property
     def simulated(self) -> list[Ladder]:
-        return [ladder for ladder in self.ladders if not ladder.is_exact]
+        return [ladder for ladder in ladders_of(self.check.measurements) if not ladder.is_exact]
 
     @property
-    def hypotheses(self) -> list[Ladder]:
-        return [ladder for ladder in self.simulated if ladder.is_hypothesis]
+    def limits(self) -> list[Ladder]:
+        """Conclusions first."""
+        found = [ladder for ladder in self.simulated if ladder.is_limit]
+        return sorted(found, key=lambda ladder: ladder.is_hypothesis)
+
+    @property
+    def slopes(self) -> list[Ladder]:
+        return [ladder for ladder in self.simulated if ladder.is_slope]
+
+    @property
+    def trends(self) -> list[Ladder]:
+        """The hypotheses that are not limits, which their estimates describe."""
+        others = [each for each in self.simulated if not (each.is_limit or each.is_slope)]
+        return [ladder for ladder in others if ladder.is_hypothesis]
 
     @property
     def tabled(self) -> list[Ladder]:
-        """For a printed table: a hypothesis with no band is already given by its trend."""
-        return [each for each in self.simulated if not each.is_hypothesis or each.rungs[-1].band]
+        """For a printed table, which leaves out what a map or a sentence already gives."""
+        return [
+            ladder
+            for ladder in ([] if self.has_map else self.simulated)
+            if not ladder.is_hypothesis or (ladder.top.band and not ladder.is_limit)
+        ]
 
     @property
     def exact(self) -> list[Measurement]:
-        return [m for ladder in self.ladders if ladder.is_exact for m in ladder.rungs]
+        return [m for m in self.check.measurements if m.basis == "arithmetic"]
 
     @property
     def misses(self) -> list[str]:
@@ -107,20 +76,37 @@ class Entry:
         return [_miss(m) for each in self.simulated for m in each.rungs if m.verdict != m.expected]
 
     @property
+    def advice(self) -> list[str]:
+        """Where it is not part of a miss."""
+        advised = [m for m in self.check.measurements if m.advice and m.verdict == m.expected]
+        return list(dict.fromkeys(f"{m.name}: {m.advice}" for m in advised))
+
+    @property
+    def assumptions(self) -> list[str]:
+        names: dict[str, dict[str, None]] = {}
+        for m in self.check.measurements:
+            if m.assumption:
+                names.setdefault(m.assumption.rstrip("."), {})[m.quantity] = None
+        return [f"{'; '.join(quantities)}: {text}." for text, quantities in names.items()]
+
+    @property
     def has_map(self) -> bool:
         return any(panel.cells for picture in self.check.pictures for panel in picture.panels)
 
     @property
-    def bases(self) -> list[tuple[str, str]]:
-        """Each distinct basis of a band, with its reason."""
+    def has_bands(self) -> bool:
+        return any(m.band for m in self.check.measurements)
+
+    @property
+    def reasons(self) -> list[tuple[str, str]]:
+        """Each distinct reason for a band, after the band's basis."""
         found = ((m.basis or "", m.because) for m in self.check.measurements if m.band)
-        return list(dict.fromkeys(found))
+        return [(basis, because) for basis, because in dict.fromkeys(found) if because]
 
     @property
     def methods(self) -> list[str]:
-        """The kinds of interval in the printed table, without the level of any quantile."""
-        kinds = (each.rungs[0].method.rpartition("-quantile, by ")[2] for each in self.tabled)
-        return list(dict.fromkeys(filter(None, kinds)))
+        """The kinds of interval in the printed table."""
+        return list(dict.fromkeys(filter(None, (ladder.top.method for ladder in self.tabled))))
 
     @property
     def degenerate(self) -> str:
@@ -135,17 +121,9 @@ class Entry:
 def _miss(m: Measurement) -> str:
     estimate, interval, band = columns(m)
     return (
-        f"{m.name}. At n = {m.n} the estimate is {estimate}, the interval {interval} and the "
-        f"band {band}: {m.verdict} (expected {m.expected})."
-    )
-
-
-def summary_of(m: Measurement) -> str:
-    """Which quantile of its quantity a measurement is, unless its name says so."""
-    found = re.match(r"([\d.]+)-quantile", m.method)
-    if not found or re.search("median|quartile", m.name, re.IGNORECASE):
-        return ""
-    return "median" if found[1] == "0.5" else found[0]
+        f"{m.name}. {f'At n = {m.n} the' if m.n else 'The'} estimate is {estimate}, the interval "
+        f"{interval} and the band {band}: {m.verdict} (expected {m.expected}). {m.advice}"
+    ).strip()
 
 
 def letter(place: int) -> str:
@@ -160,3 +138,28 @@ def exact_outcome(m: Measurement) -> str:
     if m.verdict == "supported":
         return f"holds in exact arithmetic on {counted(m.replicates, 'case')}"
     return f"{m.verdict} in exact arithmetic ({counted(m.replicates, 'case')} tried)"
+
+
+def search_outcome(search: Search) -> str:
+    """What a search found. It speaks of the laws tried, never of the family."""
+    hardest, raised = search.hardest, len(raised_laws(search))
+    among = f"among {counted(len(search.laws), 'law')}"
+    if hardest and hardest.verdict == "refuted":
+        found = f"A counterexample was found {among}; the simplest was {_judged(hardest)}."
+    elif refuted := [law for law in search.laws if law.verdict == "refuted"]:
+        found = f"A counterexample was found {among}: {_judged(refuted[0])}."
+    elif hardest and hardest.verdict == "supported" and not raised:
+        found = f"No counterexample {among}; the hardest was {_judged(hardest)}."
+    else:
+        ending = f"; the hardest was {_judged(hardest)}" if hardest else ""
+        found = f"No counterexample was confirmed {among}{ending}."
+    return f"{found} {counted(raised, 'law')} raised an error." if raised else found
+
+
+def raised_laws(search: Search) -> list[SearchedLaw]:
+    return [law for law in search.laws if law.error]
+
+
+def _judged(law: SearchedLaw) -> str:
+    where = f" at n = {count(law.n)}" if law.n else ""
+    return f"“{law.description.rstrip('.')}” ({law.verdict or 'not judged'}{where})"

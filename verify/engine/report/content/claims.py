@@ -1,27 +1,38 @@
-"""A claim with its checks, arranged for reading."""
+"""A claim with its checks, and the errata that claims share, arranged for reading."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from verify.engine.evidence.claim_verdict import ClaimVerdict, checks_of, claim_verdict
-from verify.engine.evidence.record import Claim, Evidence
-from verify.engine.report.content.checks import Entry, letter
+from verify.engine.evidence.record import Claim, Erratum, Evidence, in_paper_order
+from verify.engine.report.content.checks import LetteredCheck, letter
+from verify.engine.report.content.ladders import Ladder, closest_to_failing
+from verify.engine.report.numbers import listed, spelled
 
-# Each standing in words, and as a sign that needs no colour.
-STANDINGS: dict[ClaimVerdict, tuple[str, str]] = {
+# Each verdict in words, and as a sign that needs no colour. The worst comes first.
+VERDICTS: dict[ClaimVerdict, tuple[str, str]] = {
     "refuted": ("refuted", "✗"),
     "error": ("error", "!"),
     "inconclusive": ("inconclusive", "?"),
     "incomplete": ("incomplete", "…"),
     "supported": ("supported", "✓"),
-    "corrected": ("supported as corrected", "†"),
+    "corrected": ("supported with its erratum applied", "†"),
     "surveyed": ("surveyed", "○"),
+}
+# The weights of errata, the heaviest first, and what each did to the statement that was checked.
+WEIGHTS = {"correction": "corrected", "clarification": "clarified", "slip": "reworded"}
+WEIGHT_HEADINGS = {
+    "correction": "Corrections, which change what is claimed",
+    "clarification": "Clarifications, which fix a reading",
+    "slip": "Slips of wording",
 }
 _ABBREVIATIONS = {
     "theorem": "Thm", "corollary": "Cor", "lemma": "Lem", "proposition": "Prop", "section": "Sec",
 }  # fmt: skip
 _NUMBERED = re.compile(rf"({'|'.join(_ABBREVIATIONS)})-(\d+(?:\.\d+)*[a-z]?)")
-_NAMED = {"dcrt-validity": ("dCRT validity", "Validity")}
 
 
 def label(claim_id: str, *, short: bool = False) -> str:
@@ -31,14 +42,14 @@ def label(claim_id: str, *, short: bool = False) -> str:
     """
     if found := _NUMBERED.fullmatch(claim_id):
         return f"{_ABBREVIATIONS[found[1]] if short else found[1].capitalize()} {found[2]}"
-    return _NAMED.get(claim_id, (claim_id, claim_id))[short]
+    return claim_id
 
 
 @dataclass(frozen=True)
-class Section:
+class ClaimSection:
     claim: Claim
-    standing: ClaimVerdict
-    entries: list[Entry]
+    verdict: ClaimVerdict
+    checks: list[LetteredCheck]
     used_by: list[str]
 
     @property
@@ -51,48 +62,109 @@ class Section:
         return bool(_NUMBERED.fullmatch(self.claim.id))
 
     @property
+    def heading(self) -> str:
+        return f"{self.label}. {self.claim.title}" if self.is_numbered else self.claim.title
+
+    @property
+    def amended(self) -> str:
+        """What the erratum did to the statement, if there is one."""
+        return WEIGHTS[self.claim.erratum.weight] if self.claim.erratum else ""
+
+    @property
     def word(self) -> str:
-        return STANDINGS[self.standing][0]
+        if self.verdict == "corrected" and self.amended:
+            return f"supported as {self.amended}"
+        return VERDICTS[self.verdict][0]
 
     @property
     def sign(self) -> str:
-        return STANDINGS[self.standing][1]
+        return VERDICTS[self.verdict][1]
+
+    def having(self, *roles: str) -> list[LetteredCheck]:
+        return [each for each in self.checks if each.check.role in roles]
 
     @property
-    def is_from_paper(self) -> bool:
-        return self.claim.paper is not None
-
-    @property
-    def failures(self) -> list[Entry]:
-        return [entry for entry in self.entries if not entry.check.passed]
+    def failures(self) -> list[LetteredCheck]:
+        return [each for each in self.checks if not each.check.passed]
 
     @property
     def is_exhibited(self) -> bool:
         """Whether this run refuted the printed statement."""
-        passes = [entry.check.passed for entry in self.entries if entry.check.role == "erratum"]
+        passes = [each.check.passed for each in self.having("erratum")]
         return bool(passes) and all(passes)
 
-    def tally(self, role: str) -> str:
-        passes = [entry.check.passed for entry in self.entries if entry.check.role == role]
+    @property
+    def lacks_control(self) -> bool:
+        """Nothing shows that its instances can fail. A counterexample or a refutation would."""
+        can_fail = self.having("control", "erratum") or self.verdict == "refuted"
+        return bool(self.having("instance")) and not can_fail
+
+    def tally(self, *roles: str) -> str:
+        passes = [each.check.passed for each in self.having(*roles)]
         return f"{sum(passes)}/{len(passes)}" if passes else "–"
 
+    @property
+    def largest_n(self) -> int | None:
+        """Of the instances' conclusions."""
+        return max((ladder.top.n or 0 for ladder in self._conclusions), default=0) or None
 
-def sections(evidence: Evidence) -> list[Section]:
-    """In the evidence's order, with each topic's claims together."""
-    topics = list(dict.fromkeys(claim.topic for claim in evidence.claims))
-    claims = sorted(evidence.claims, key=lambda claim: topics.index(claim.topic))
+    @property
+    def closest_limit(self) -> Ladder | None:
+        limits = [ladder for ladder in self._conclusions if ladder.is_limit]
+        return closest_to_failing(limits) if limits else None
+
+    @property
+    def bases(self) -> list[str]:
+        """What the instances' conclusions were judged against."""
+        measured = [m for each in self.having("instance") for m in each.check.measurements]
+        return sorted({m.basis for m in measured if m.basis and m.purpose == "conclusion"})
+
+    @property
+    def _conclusions(self) -> list[Ladder]:
+        ladders = [ladder for each in self.having("instance") for ladder in each.simulated]
+        return [ladder for ladder in ladders if ladder.is_conclusion]
+
+
+def sections(evidence: Evidence) -> list[ClaimSection]:
+    """In their papers' order, with each topic's claims together."""
+    claims = in_paper_order(evidence.claims)
+    topics = [(claim.paper, claim.topic) for claim in claims]
+    claims.sort(key=lambda claim: topics.index((claim.paper, claim.topic)))
     return [
-        Section(
+        ClaimSection(
             claim,
-            _standing(claim, evidence),
-            [Entry(check, letter(k)) for k, check in enumerate(checks_of(claim, evidence))],
+            _verdict(claim, evidence),
+            [LetteredCheck(check, letter(k)) for k, check in enumerate(checks_of(claim, evidence))],
             [other.id for other in claims if claim.id in other.uses],
         )
         for claim in claims
     ]
 
 
-def _standing(claim: Claim, evidence: Evidence) -> ClaimVerdict:
+def _verdict(claim: Claim, evidence: Evidence) -> ClaimVerdict:
     """What held is the corrected statement, even in a run that left out the counterexample."""
     found = claim_verdict(claim, evidence)
     return "corrected" if found == "supported" and claim.erratum else found
+
+
+class SharedErratum(NamedTuple):
+    """One mistake, and the claims that have it: say, a theorem and its corollary."""
+
+    erratum: Erratum  # as the first of them words it
+    claims: list[Claim]
+
+
+def errata_of(claims: Iterable[Claim]) -> list[SharedErratum]:
+    """The heaviest first, and otherwise in the order given."""
+    shared: dict[tuple[str, str], SharedErratum] = {}
+    for claim in claims:
+        if erratum := claim.erratum:
+            key = claim.source, " ".join(erratum.summary.split())
+            shared.setdefault(key, SharedErratum(erratum, [])).claims.append(claim)
+    return sorted(shared.values(), key=lambda each: list(WEIGHTS).index(each.erratum.weight))
+
+
+def counted_by_weight(errata: Iterable[SharedErratum]) -> str:
+    """Such as "three corrections and one slip"."""
+    weights = Counter(each.erratum.weight for each in errata)
+    return listed(spelled(number, weight) for weight, number in weights.items())

@@ -4,28 +4,32 @@ from typing import Any
 
 from verify.engine.evidence.record import Evidence
 from verify.engine.report import numbers
-from verify.engine.report.content import method, plots, sample_size
-from verify.engine.report.content.checks import exact_outcome
-from verify.engine.report.content.claims import STANDINGS, label, sections
-from verify.engine.report.content.overview import Overview, listed
+from verify.engine.report.content import checks, method, plots, sample_size
+from verify.engine.report.content.claims import VERDICTS, label, sections
+from verify.engine.report.content.overview import Overview
+from verify.engine.report.local_paths import without_local_paths
+from verify.engine.report.prose_fields import with_macros_expanded
 
 
 def context(evidence: Evidence) -> dict[str, Any]:
+    evidence = without_local_paths(with_macros_expanded(evidence))
     overview = Overview(evidence, sections(evidence))
+    surveys = sample_size.surveys(overview.sections)
     return {
         "evidence": evidence,
         "overview": overview,
-        "by_id": {section.claim.id: section for section in overview.sections},
-        "surveys": sample_size.surveys(overview.sections),
-        "sample_size_note": method.SAMPLE_SIZE.format(
-            size=sample_size.SIZE_TOLERANCE, disagreement=sample_size.DISAGREEMENT_TOLERANCE
-        ),
+        "by_id": overview.by_id,
+        "surveys": surveys,
+        "survey_note": sample_size.survey_note(surveys),
+        "hardest_laws": sample_size.hardest_laws(overview.sections),
+        "hardest_note": sample_size.HARDEST_NOTE,
         "method": method.method(overview),
         "terms": method.terms(overview),
-        "standings": STANDINGS,
+        "verdicts": VERDICTS,
         "plots": plots,
         "numbers": numbers,
         "label": label,
-        "listed": listed,
-        "exact_outcome": exact_outcome,
+        "exact_outcome": checks.exact_outcome,
+        "search_outcome": checks.search_outcome,
+        "raised_laws": checks.raised_laws,
     }

@@ -1,47 +1,81 @@
-"""How the verdicts were reached, as prose."""
+"""How the verdicts were reached, as prose. Only what the run used is explained."""
 
 from verify.engine.report.content.overview import Overview
 from verify.engine.report.numbers import brief
 
-TERMS = {
-    "instance": "A law that meets the hypotheses. It passes when every interval lies inside its "
-    "band, at every $n$.",
+_ROLES = {
+    "instance": "A law that meets the hypotheses. It passes when every judged measurement is "
+    "supported.",
     "control": "A law that breaks one hypothesis, or an altered construction. It passes when the "
     "claim's band is refuted at the largest $n$, which shows that the check can fail.",
     "erratum": "A counterexample to the statement as it was published. It passes when that "
     "statement's band is refuted.",
     "survey": "Behaviour at finite $n$, with intervals but no band and no verdict.",
 }
-
-SAMPLE_SIZE = (
-    "For each law, the smallest $n$ tried from which every interval stays within {size} of the "
-    "level (for a size) or below {disagreement} (for the chance that two tests disagree). "
-    "“Not reached” means that the interval at the largest $n$ lies wholly beyond that tolerance, "
-    "and “undecided” that it crosses it. Estimates are bold where the interval is within the "
-    "tolerance, and carry a question mark where it crosses. Other laws may need far more."
+_BASES = {
+    "limit": "No simulation reaches a limit. The band is a tolerance around it, fixed beforehand, "
+    "and only the largest $n$ is judged. Outside the tolerance, a gap that has stopped closing is "
+    "refuted and any other is inconclusive. The slope of log gap on log $n$ describes the "
+    "estimates and is not judged; it is in brackets where the gaps may be noise.",
+    "exact": "The band is a value known at that $n$, give or take a resolution.",
+    "bound": "The band is what an inequality guarantees at that $n$.",
+    "strict": "The band is one side of a value, and leaves the value itself out.",
+    "slope": "The band is on the slope of the quantity's logarithm against log $n$, so the "
+    "constant in the rate need not be known.",
+    "rate": "The band is a limit with an allowance that shrinks at a stated rate. The allowance "
+    "may come from a pilot run, so a pass need not mean that the quantity is near its limit.",
+    "arithmetic": "The statement is tested on a count of cases in exact arithmetic.",
+}
+_SEARCH = (
+    "Laws are drawn from a family and scored cheaply. The worst few are then judged on fresh "
+    "random numbers, and only that step gives verdicts. A pass says nothing of the laws not tried."
+)
+_KY_FAN = (
+    r"The least $\varepsilon$ with $P(|D| > \varepsilon) \le \varepsilon$. It tends to 0 just when "
+    "$D$ tends to 0 in probability."
+)
+_INNER = (
+    "A conditional quantity is estimated afresh for each draw of what is conditioned on. Its "
+    "interval counts the error of both levels."
+)
+_ASSUMPTION = (
+    "No interval for an unbounded mean holds for every law. Such an interval states what it "
+    "assumes, and the run's error bound leaves it out."
 )
 
 
 def method(overview: Overview) -> str:
-    miss = brief(overview.evidence.miss_probability)
-    return (
-        "The results are mostly limits, which no simulation reaches, so each is turned into "
-        "statements about particular $n$. Such a statement says that some quantity lies in a band. "
-        "The band rests on an exact value, on a proved bound, or on the limit with an allowance "
-        "that shrinks at a stated rate. Simulation gives the quantity a confidence interval, and "
-        f"the two together are a measurement. An interval's error rate is at most {miss}, however "
-        "many looks were taken.\n\n"
-        "A measurement is supported when its interval lies inside the band, and refuted when the "
-        "two do not meet. Sampling stops at the first look that decides, so an interval is no "
-        "narrower than it needs to be. If none decides, the verdict is inconclusive and the check "
-        "fails. No replicate is dropped. A conditional statement is measured on two levels, by a "
-        "quantile over draws of what is conditioned on. By the union bound, the "
-        f"chance that any interval here misses is at most {overview.error_bound}. The "
-        "findings are evidence about the laws tried, not proof."
-    )
+    simulated = [m for m in overview.measurements if m.interval]
+    paragraphs = []
+    if simulated:
+        unless = ", if its assumption holds" * any(m.assumption for m in simulated)
+        paragraphs.append(
+            "A measurement is one quantity at one sample size $n$. Simulation gives it an estimate "
+            "and a confidence interval, whose error rate is at most "
+            f"{brief(overview.evidence.miss_probability)} however many looks were taken{unless}. "
+            "No replicate is dropped."
+        )
+    if any(m.band for m in simulated):
+        paragraphs.append(
+            "The claim predicts a range for the quantity, its band. A measurement is supported "
+            "when its interval lies inside the band, and can be refuted only when the two do not "
+            "meet. Sampling stops at the first look that decides, so an interval is no narrower "
+            "than it needs to be. If none decides, the verdict is inconclusive and the check fails."
+        )
+    return "\n\n".join([*paragraphs, "The findings are evidence about the laws tried, not proof."])
 
 
 def terms(overview: Overview) -> dict[str, str]:
-    """The roles that this run's checks have."""
-    roles = {check.role for check in overview.evidence.checks}
-    return {role: meaning for role, meaning in TERMS.items() if role in roles}
+    checks, measured = overview.evidence.checks, overview.measurements
+    roles, bases = {check.role for check in checks}, {m.basis for m in measured}
+    others = [
+        ("Search", _SEARCH, any(check.searches for check in checks)),
+        ("Ky Fan distance", _KY_FAN, any(m.kind == "ky fan" for m in measured)),
+        ("Inner draws", _INNER, any(m.inner for m in measured)),
+        ("Assumption", _ASSUMPTION, any(m.assumption for m in measured)),
+    ]
+    return {
+        **{role.capitalize(): meaning for role, meaning in _ROLES.items() if role in roles},
+        **{basis.capitalize(): meaning for basis, meaning in _BASES.items() if basis in bases},
+        **{term: meaning for term, meaning, is_used in others if is_used},
+    }

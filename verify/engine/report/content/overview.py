@@ -1,75 +1,94 @@
-"""The run as a whole: what was checked, what held, and what is misprinted."""
+"""The run as a whole: what was checked, what was found, and what is misprinted."""
 
-import decimal
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple
 
 from verify.engine.evidence.claim_verdict import ClaimVerdict
-from verify.engine.evidence.record import Evidence
-from verify.engine.report.content.claims import STANDINGS, Section
-from verify.engine.report.numbers import brief, count, counted, duration
+from verify.engine.evidence.record import Erratum, Evidence, Measurement, Paper
+from verify.engine.report.content.checks import LetteredCheck
+from verify.engine.report.content.claims import (
+    VERDICTS,
+    WEIGHT_HEADINGS,
+    ClaimSection,
+    SharedErratum,
+    counted_by_weight,
+    errata_of,
+)
+from verify.engine.report.numbers import count, counted, duration, listed, rounded_up
 
 _OUTCOMES: dict[ClaimVerdict, tuple[str, str]] = {
     "refuted": ("was refuted", "were refuted"),
     "error": ("ended in an error", "ended in an error"),
     "inconclusive": ("was inconclusive", "were inconclusive"),
     "incomplete": ("was not fully checked", "were not fully checked"),
-    "supported": ("held as stated", "held as stated"),
-    "corrected": ("held once corrected", "held once corrected"),
+    "supported": ("was supported on the laws tried", "were supported on the laws tried"),
     "surveyed": ("was only surveyed", "were only surveyed"),
 }
-
-
-class Correction(NamedTuple):
-    """Claims that share an erratum."""
-
-    summary: str
-    sections: list[Section]
-    is_exhibited: bool
 
 
 @dataclass(frozen=True)
 class Overview:
     evidence: Evidence
-    sections: list[Section]
+    sections: list[ClaimSection]
+
+    @cached_property
+    def by_id(self) -> dict[str, ClaimSection]:
+        return {section.claim.id: section for section in self.sections}
+
+    @cached_property
+    def measurements(self) -> list[Measurement]:
+        return [m for check in self.evidence.checks for m in check.measurements]
+
+    @cached_property
+    def paper(self) -> Paper | None:
+        """The paper, when every claim comes from it."""
+        papers = [section.claim.paper for section in self.sections]
+        return papers[0] if papers and all(paper == papers[0] for paper in papers) else None
 
     @property
     def citation(self) -> str:
-        """The paper, when every claim comes from it."""
-        papers = [section.claim.paper for section in self.sections]
-        is_shared = all(paper == papers[0] for paper in papers)
-        return papers[0].citation if papers and papers[0] and is_shared else ""
+        """What the paper's citation adds to its title."""
+        if not self.paper or self.paper.citation == self.paper.title:
+            return ""
+        return self.paper.citation.replace(f" “{self.paper.title}”,", "")
 
     @property
     def is_partial(self) -> bool:
         return bool(self.evidence.partial or self.evidence.unfinished)
 
     @property
-    def topics(self) -> list[tuple[str, list[Section]]]:
-        runs = groupby(self.sections, key=lambda section: section.claim.topic)
-        return [(topic or "Claims", list(sections)) for topic, sections in runs]
+    def topics(self) -> list[tuple[str, list[ClaimSection]]]:
+        def topic(section: ClaimSection) -> str:
+            paper = None if self.paper else section.claim.paper
+            return section.claim.topic or (paper.title if paper else "Claims")
+
+        return [(name, list(sections)) for name, sections in groupby(self.sections, key=topic)]
 
     @property
-    def standings(self) -> dict[ClaimVerdict, int]:
-        """How many claims have each standing, the worst first."""
-        found = Counter(section.standing for section in self.sections)
-        return {name: found[name] for name in STANDINGS if found[name]}
+    def verdicts(self) -> list[ClaimVerdict]:
+        """Those that some claim has, the worst first."""
+        return [name for name in VERDICTS if any(s.verdict == name for s in self.sections)]
 
     @property
     def headline(self) -> str:
+        """Claims with an erratum are not counted apart: that would weigh a slip like a mistake."""
         if not self.sections:
             return "Nothing was checked."
-        total = len(self.sections)
-        about = " about this estimator" if self.evidence.estimator else ""
+        run, total = self.evidence, len(self.sections)
+        about = " about this test" if run.test else " about this estimator" * bool(run.estimator)
+        found = Counter(s.verdict.replace("corrected", "supported") for s in self.sections)
+        outcomes = [(found[name], words) for name, words in _OUTCOMES.items() if found[name]]
+        ending = "."
+        if "corrected" in self.verdicts:
+            ending = f", with the {'errata' if len(self.errata) > 1 else 'erratum'} applied."
         if total == 1:
-            return f"The claim{about} {_OUTCOMES[self.sections[0].standing][0]}."
-        parts = [f"{k} {_OUTCOMES[name][k > 1]}" for name, k in self.standings.items()]
-        if len(parts) == 1:
-            return f"All {parts[0].replace(' ', f' claims{about} ', 1)}."
-        return f"Of {total} claims{about}, {listed(parts)}."
+            return f"The claim{about} {outcomes[0][1][0]}{ending}"
+        if len(outcomes) == 1:
+            return f"All {total} claims{about} {outcomes[0][1][1]}{ending}"
+        parts = listed(f"{number} {words[number > 1]}" for number, words in outcomes)
+        return f"Of {total} claims{about}, {parts}{ending}"
 
     @property
     def effort(self) -> str:
@@ -84,17 +103,51 @@ class Overview:
         if not kinds:
             return "No check finished."
         failed = sum(not check.passed for check in checks)
-        measured = counted(sum(len(check.measurements) for check in checks), "measurement")
+        measured = counted(len(self.measurements), "measurement")
         ending = f"{count(failed)} failed" if failed else "none failed"
-        return f"{counted(len(checks), 'check')} ({listed(kinds)}) made {measured}; {ending}."
+        sentence = f"{counted(len(checks), 'check')} ({listed(kinds)}) made {measured}; {ending}."
+        if searches := [search for check in checks for search in check.searches]:
+            laws = counted(sum(len(search.laws) for search in searches), "law")
+            subject = f"{len(searches)} searches" if len(searches) > 1 else "One search"
+            sentence += f" {subject} tried {laws}."
+        return sentence
 
     @property
-    def corrections(self) -> list[Correction]:
-        shared: dict[tuple[str, bool], list[Section]] = {}
-        for section in self.sections:
-            if erratum := section.claim.erratum:
-                shared.setdefault((erratum.summary, section.is_exhibited), []).append(section)
-        return [Correction(text, group, shown) for (text, shown), group in shared.items()]
+    def failures(self) -> list[tuple[ClaimSection, LetteredCheck]]:
+        """Findings first, so that checks left undecided do not bury them."""
+        found = [(section, each) for section in self.sections for each in section.failures]
+        order = {"refuted": 0, "inconclusive": 2}
+        return sorted(found, key=lambda pair: order.get(pair[1].check.verdict or "", 1))
+
+    @cached_property
+    def errata(self) -> list[SharedErratum]:
+        return errata_of(section.claim for section in self.sections)
+
+    @property
+    def are_errata_weighed(self) -> bool:
+        """Evidence in format 1 gave no weights, and the default would call a slip a correction."""
+        return any("weight" in each.erratum.model_fields_set for each in self.errata)
+
+    @property
+    def errata_heading(self) -> str:
+        return f"Errata: {counted_by_weight(self.errata)}" if self.are_errata_weighed else "Errata"
+
+    @property
+    def errata_by_weight(self) -> list[tuple[str, list[SharedErratum]]]:
+        if not self.are_errata_weighed:
+            return [("", self.errata)]
+        runs = groupby(self.errata, key=lambda each: each.erratum.weight)
+        return [(WEIGHT_HEADINGS[weight], list(errata)) for weight, errata in runs]
+
+    def weight_of(self, erratum: Erratum) -> str:
+        return erratum.weight.capitalize() if self.are_errata_weighed else "Erratum"
+
+    def exhibited(self, shared: SharedErratum) -> str:
+        sections = [self.by_id[claim.id] for claim in shared.claims]
+        shown = [section.label for section in sections if section.is_exhibited]
+        if not shown:
+            return "Not exhibited in this run."
+        return "Exhibited." if len(shown) == len(sections) else f"Exhibited for {listed(shown)}."
 
     @property
     def facts(self) -> list[tuple[str, str]]:
@@ -102,6 +155,7 @@ class Overview:
         run = self.evidence
         facts = [
             ("Estimator", run.estimator or ""),
+            ("Test", run.test or ""),
             ("Law", run.law or ""),
             ("Seed", str(run.seed)),
             ("Profile", run.profile),
@@ -116,15 +170,29 @@ class Overview:
 
     @property
     def error_bound(self) -> str:
-        """Rounded up, so that it is still a bound."""
-        upward = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
-        return brief(float(upward.create_decimal(f"{self.evidence.error_bound:.12g}")))
+        return rounded_up(self.evidence.error_bound)
 
+    @property
+    def assumptions(self) -> dict[str, list[str]]:
+        """Each assumption of an interval, and the claims that rest on it."""
+        found: dict[str, dict[str, None]] = {}
+        for section in self.sections:
+            for m in (m for each in section.checks for m in each.check.measurements):
+                if m.assumption:
+                    found.setdefault(m.assumption.rstrip(".") + ".", {})[section.label] = None
+        return {text: list(labels) for text, labels in found.items()}
 
-def listed(items: Iterable[str]) -> str:
-    """
-    >>> listed(["a", "b", "c"])
-    'a, b and c'
-    """
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
+    @property
+    def risk(self) -> str:
+        """The error bound in words, with the intervals that it does not cover."""
+        intervals = [m for m in self.measurements if m.interval]
+        assumed = sum(bool(m.assumption) for m in intervals)
+        if not intervals:
+            return ""
+        if assumed == len(intervals):
+            return "Every interval rests on an assumption, so the run has no error bound."
+        bound = f"The chance that any interval misses is at most {self.error_bound}"
+        rest = "rests" if assumed == 1 else "rest"
+        return bound + (
+            f", leaving out {assumed} that {rest} on an assumption." if assumed else "."
+        )

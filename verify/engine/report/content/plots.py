@@ -1,103 +1,238 @@
 """Which figures a claim gets."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
 
-from verify.engine.evidence.record import Measurement, Picture
-from verify.engine.report.content.checks import Entry, summary_of
-from verify.engine.report.content.claims import Section
+from verify.engine.evidence.record import Measurement, Picture, Search
+from verify.engine.report.content.checks import LetteredCheck
+from verify.engine.report.content.claims import ClaimSection
+from verify.engine.report.content.ladders import Ladder, with_summary
+from verify.engine.report.figures import style
+from verify.engine.report.figures.decay import GapLine, draw_gaps, draw_rate, gap_span
 from verify.engine.report.figures.drawing import Drawing
 from verify.engine.report.figures.ladder import draw_ladder, y_spans
-from verify.engine.report.figures.picture import Sheet, draw_picture
+from verify.engine.report.figures.picture import DrawnPicture, draw_picture
+from verify.engine.report.figures.scores import draw_scores, score_axis
+from verify.engine.report.numbers import brief, count, setting
+
+# What a plot shows: values along n or a parameter, gaps from a limit, or a quantity with a rate.
+Form = Literal["along n", "along a parameter", "gap", "rate"]
+
+SCORES_CAPTION = (
+    "Each dot is a law, scored in tolerances from the target; under 1 is shaded. A score is a "
+    "rough estimate and gives no verdict. Diamonds were judged afresh, and are filled if "
+    "supported. The ring marks the law named."
+)
 
 
-class Strip(NamedTuple):
-    """One quantity along n, in each check that measures it."""
+class Plot(NamedTuple):
+    check: LetteredCheck
+    drawing: Drawing
+    footnote: str  # under the plot: the name of its axis, its slope, or what is held fixed
 
-    name: str
-    summary: str  # which quantile, where the plots agree on one
-    plots: list[tuple[Entry, Drawing]]
 
-    @property
-    def heading(self) -> str:
-        name = self.name.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
-        return f"{name} ({self.summary})" if self.summary else name
+class PlotRow(NamedTuple):
+    """One quantity, in each check that measures it."""
 
-    def rows(self, width: float) -> list[list[tuple[Entry, Drawing]]]:
-        """The plots in rows no wider than `width`, between which a page may break."""
-        rows: list[list[tuple[Entry, Drawing]]] = [[]]
+    quantity: str
+    heading: str
+    form: Form
+    plots: list[Plot]
+    measurements: list[Measurement]
+
+    def wrapped(self, width: float) -> list[list[Plot]]:
+        """The plots in lines no wider than `width`, between which a page may break."""
+        lines: list[list[Plot]] = [[]]
         for plot in self.plots:
-            if rows[-1] and sum(drawing.width for _, drawing in [*rows[-1], plot]) > width:
-                rows.append([])
-            rows[-1].append(plot)
-        return rows
+            if lines[-1] and sum(each.drawing.width for each in [*lines[-1], plot]) > width:
+                lines.append([])
+            lines[-1].append(plot)
+        return lines
 
 
-class Plate(NamedTuple):
-    """Pictures that share a caption and axes, one to a row."""
+class PictureGroup(NamedTuple):
+    """Pictures that share a caption, axes and a key."""
 
     picture: Picture
-    rows: list[tuple[Entry, Sheet]]
+    rows: list[tuple[LetteredCheck, DrawnPicture]]
 
     @property
     def key(self) -> list[tuple[str, Drawing]]:
         return self.rows[0][1].key
 
 
-def strips(section: Section) -> list[Strip]:
-    """A map already shows its check's measurements, so they get no plots of their own."""
-    by_name: dict[tuple[bool, str], dict[int, list[Measurement]]] = {}
-    for place, entry in enumerate(section.entries):
-        for ladder in () if entry.has_map else entry.simulated:
-            if not ladder.is_hypothesis or any(m.verdict != m.expected for m in ladder.rungs):
-                rungs = by_name.setdefault(
-                    (entry.check.role == "survey", ladder.mirrors), {}
-                ).setdefault(place, [])
-                rungs += [m for m in ladder.rungs if m.n]
-    found = []
-    for (_, name), by_entry in by_name.items():
-        ladders = {place: rungs for place, rungs in by_entry.items() if rungs}
-        spans = y_spans(list(ladders.values()))
-        plots = [
-            (entry := section.entries[place], draw_ladder(rungs, entry.check.role, y_span))
-            for (place, rungs), y_span in zip(ladders.items(), spans, strict=True)
+class _Content(NamedTuple):
+    """What goes into one plot."""
+
+    check: LetteredCheck
+    form: Form
+    ladders: list[Ladder]
+    beside: list[Measurement]  # known values, or the slope of a rate
+    footnote: str = ""
+    parameter: str = ""
+
+    @property
+    def measurements(self) -> list[Measurement]:
+        if self.parameter:
+            return [*(ladder.top for ladder in self.ladders), *self.beside]
+        return [*(m for ladder in self.ladders for m in ladder.rungs if m.n), *self.beside]
+
+
+def plot_rows(section: ClaimSection, *, hypotheses: bool = False) -> list[PlotRow]:
+    """Of the conclusions, or of the hypotheses that are limits or failed.
+
+    A map already shows its check's measurements, so they get no plots of their own.
+    """
+    rows: dict[tuple[bool, str, Form], list[_Content]] = {}
+    for check in (each for each in section.checks if not each.has_map):
+        for quantity in dict.fromkeys(ladder.top.quantity for ladder in check.simulated):
+            for content in _contents(check, quantity):
+                first = content.ladders[0]
+                is_wanted = not first.is_hypothesis or first.is_limit or first.has_failed
+                if is_wanted and first.is_hypothesis == hypotheses:
+                    key = check.check.role == "survey", quantity, content.form
+                    rows.setdefault(key, []).append(content)
+    return [_row(quantity, form, contents) for (_, quantity, form), contents in rows.items()]
+
+
+def _contents(check: LetteredCheck, quantity: str) -> Iterator[_Content]:
+    ladders = [each for each in check.simulated if each.top.quantity == quantity]
+    slopes = [each.top for each in ladders if each.is_slope]
+    slopes.sort(key=lambda m: m.purpose == "known value")
+    ladders = [each for each in ladders if each.top.n and not each.is_slope]
+    main = [each for each in ladders if each.top.purpose != "known value"] or ladders
+    known = [each.top for each in ladders if each not in main]
+
+    def of(ladders: Sequence[Ladder], others: list[Measurement]) -> list[Measurement]:
+        points = [(each.top.law, each.top.parameters) for each in ladders]
+        return [m for m in others if (m.law, m.parameters) in points]
+
+    parameter = "" if slopes else _varied(main)
+    if parameter:
+        curves: dict[str, list[Ladder]] = {}
+        for each in main:
+            fixed = {k: v for k, v in each.top.parameters.items() if k != parameter}
+            curves.setdefault(setting(fixed), []).append(each)
+        for others, curve in curves.items():
+            sizes = sorted({each.top.n or 0 for each in curve})
+            at = "n = " + " to ".join(map(count, dict.fromkeys([sizes[0], sizes[-1]])))
+            footnote = f"{parameter} ({', '.join(filter(None, [others, at]))})"
+            yield _Content(check, "along a parameter", curve, of(curve, known), footnote, parameter)
+    if limits := [each for each in main if each.is_limit]:
+        footnote = f"slope {limits[0].slope}" if limits[0].top.slope is not None else ""
+        if len(limits) > 1:
+            footnote = f"a line for each {'law judged' if limits[0].top.law else 'setting'}"
+        yield _Content(check, "gap", limits, of(limits, known), footnote)
+    for each in [] if parameter else _hardest([x for x in main if not x.is_limit], check):
+        footnote = "the law named below" if each.top.law else setting(each.top.parameters)
+        if (found := of([each], slopes)) and all((m.estimate or 0) > 0 for m in each.rungs):
+            said = f"slope {brief(found[0].estimate)}, claimed {brief(found[0].target)}"
+            yield _Content(check, "rate", [each], found[:1], f"{said} {footnote}".strip())
+        else:
+            yield _Content(check, "along n", [each], of([each], known), footnote)
+
+
+def _varied(ladders: Sequence[Ladder]) -> str:
+    """The parameter with the most values, numbers before words. It must have two."""
+    points = [ladder.top.parameters for ladder in ladders if not ladder.top.law]
+    if not points or len(points) < len(ladders):
+        return ""
+    values = {k: {p[k] for p in points} for k in points[0] if all(k in p for p in points)}
+    ranks = {k: (not any(isinstance(x, str) for x in v), len(v)) for k, v in values.items()}
+    return max((k for k in values if len(values[k]) > 1), key=ranks.__getitem__, default="")
+
+
+def _hardest(ladders: list[Ladder], check: LetteredCheck) -> list[Ladder]:
+    """Of the laws that a search judged, only the one that it names is plotted."""
+    named = [search.hardest.description for search in check.check.searches if search.hardest]
+    return [ladder for ladder in ladders if ladder.top.law in ("", *named)]
+
+
+def _row(quantity: str, form: Form, contents: list[_Content]) -> PlotRow:
+    if form == "gap":
+        lines = [_gap_lines(content) for content in contents]
+        shared = gap_span([line for each in lines for line in each])
+        drawings = [draw_gaps(each, shared) for each in lines]
+    elif form == "rate":
+        drawings = [
+            draw_rate(c.ladders[0].rungs, c.beside[0], c.check.check.role) for c in contents
         ]
-        if plots:
-            summaries = {summary_of(rungs[0]) for rungs in ladders.values()}
-            found.append(Strip(name, summaries.pop() if len(summaries) == 1 else "", plots))
-    return found
+    else:
+        spans = y_spans([content.measurements for content in contents])
+        drawings = [
+            draw_ladder(content.measurements, content.check.check.role, y_span, content.parameter)
+            for content, y_span in zip(contents, spans, strict=True)
+        ]
+    summaries = {content.ladders[0].summary for content in contents}
+    heading = with_summary(quantity, summaries.pop() if len(summaries) == 1 else "")
+    if form == "gap" and any(each.top.target for c in contents for each in c.ladders):
+        heading += ": gap from the limit"
+    return PlotRow(
+        quantity,
+        heading.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"),
+        form,
+        [Plot(c.check, each, c.footnote) for c, each in zip(contents, drawings, strict=True)],
+        [m for content in contents for m in content.measurements],
+    )
 
 
-def plates(section: Section) -> list[Plate]:
-    found: dict[object, Plate] = {}
-    for entry in section.entries:
-        for picture in filter(lambda picture: picture.panels, entry.check.pictures):
-            sheet = draw_picture(picture)
-            key = tuple((label, repr(sample.shapes)) for label, sample in sheet.key)
-            alike = picture.caption, picture.x_label, picture.y_label, key
-            found.setdefault(alike, Plate(picture, [])).rows.append((entry, sheet))
-    return list(found.values())
+def _gap_lines(content: _Content) -> list[GapLine]:
+    known = content.beside[0] if len(content.ladders) == len(content.beside) == 1 else None
+    look = style.ROLES[content.check.check.role]
+    return [GapLine(ladder.rungs, *look, known=known) for ladder in content.ladders]
 
 
-def caption(shown: list[Strip]) -> str:
+def caption(rows: Sequence[PlotRow]) -> str:
     """Prose that explains the marks that these plots use."""
-    names = {strip.name for strip in shown}
-    entries = [entry for strip in shown for entry, _ in strip.plots]
-    rungs = [
-        m for e in entries for each in e.simulated if each.mirrors in names for m in each.rungs
-    ]
+    forms = {row.form for row in rows}
+    shown = [m for row in rows for m in row.measurements]
+    gaps = [m for row in rows if row.form == "gap" for m in row.measurements]
+    values = [m for row in rows if row.form.startswith("along") for m in row.measurements]
+    is_mixed = len({form.split()[0] for form in forms}) > 1
     parts = [
-        ("Estimates and their intervals along $n$; vertical scales may differ.", True),
-        ("The band is shaded.", any(m.band for m in rungs)),
-        ("The dashed line is the target.", any(m.target is not None for m in rungs)),
+        ("Estimates and their intervals; vertical scales may differ.", True),
+        (
+            "A limit is shown by its gap along $n$, on logarithmic axes, and the tolerance is "
+            "shaded. A gap too small for the axis sits on its edge.",
+            bool(gaps),
+        ),
+        ("The fitted slope is dashed.", any(m.slope is not None for m in gaps)),
+        ("A rate is on logarithmic axes, and its claimed slope is dashed.", "rate" in forms),
+        (
+            ("Elsewhere the" if is_mixed else "The")
+            + " band is shaded"
+            + (" and the target dashed." if any(m.target is not None for m in values) else "."),
+            any(m.band for m in values),
+        ),
+        (
+            "The dashed line is the target.",
+            not any(m.band for m in values) and any(m.target is not None for m in values),
+        ),
         (
             "Hollow marks must leave the band at the largest $n$.",
-            any(m.expected == "refuted" for m in rungs),
+            any(m.expected == "refuted" for m in shown),
         ),
         (
             "The small box at their right is the band of the value predicted instead, with its own "
             "interval.",
-            any(m.purpose == "known value" for m in rungs),
+            any(m.purpose == "known value" for m in shown),
         ),
-        ("A ring marks a failure.", any(m.verdict != m.expected for m in rungs)),
+        ("A ring marks a failure.", any(m.verdict != m.expected for m in shown)),
     ]
     return " ".join(sentence for sentence, applies in parts if applies)
+
+
+def scores_plot(check: LetteredCheck, search: Search) -> Plot | None:
+    drawing = draw_scores(search)
+    return Plot(check, drawing, score_axis(search)) if drawing else None
+
+
+def picture_groups(section: ClaimSection) -> list[PictureGroup]:
+    found: dict[object, PictureGroup] = {}
+    for each in section.checks:
+        for picture in filter(lambda picture: picture.panels, each.check.pictures):
+            drawn = draw_picture(picture)
+            key = tuple((label, repr(sample.shapes)) for label, sample in drawn.key)
+            alike = picture.caption, picture.x_label, picture.y_label, key
+            found.setdefault(alike, PictureGroup(picture, [])).rows.append((each, drawn))
+    return list(found.values())

@@ -1,15 +1,19 @@
-"""How large must n be? Read from the surveys of size and of disagreement."""
+"""How large must n be? Read from surveys of size and of disagreement, and from searches."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from verify.engine.evidence.record import Measurement
-from verify.engine.report.content.checks import Entry
-from verify.engine.report.content.claims import Section
+from verify.engine.evidence.record import Measurement, SearchedLaw
+from verify.engine.report.content.checks import LetteredCheck
+from verify.engine.report.content.claims import ClaimSection
 from verify.engine.report.numbers import count
 
 SIZE_TOLERANCE = 0.015
 DISAGREEMENT_TOLERANCE = 0.02
+HARDEST_NOTE = (
+    "The hardest law that each search met, and the $n$ at which it was supported. A smaller $n$ "
+    "may do, and a law that was not tried may need more."
+)
 
 Position = Literal["within", "outside", "undecided"]
 
@@ -28,7 +32,7 @@ def position(m: Measurement) -> Position:
 
 
 @dataclass(frozen=True)
-class Requirement:
+class SurveyRow:
     name: str
     rungs: list[Measurement]
 
@@ -56,27 +60,68 @@ class Requirement:
 
 
 class Survey(NamedTuple):
-    section: Section
-    entry: Entry
-    ladder: list[int]
-    requirements: list[Requirement]
+    section: ClaimSection
+    check: LetteredCheck
+    sizes: list[int]
+    rows: list[SurveyRow]
 
 
-def surveys(sections: list[Section]) -> list[Survey]:
-    """A survey that draws a map varies the law rather than n, and is left out."""
+class HardestLaw(NamedTuple):
+    section: ClaimSection
+    check: LetteredCheck
+    law: SearchedLaw
+    tried: int
+
+    @property
+    def answer(self) -> str:
+        if self.law.verdict == "supported":
+            return count(self.law.n)
+        where = f" at {count(self.law.n)}" if self.law.n else ""
+        return f"{self.law.verdict or 'not judged'}{where}"
+
+
+def surveys(sections: list[ClaimSection]) -> list[Survey]:
+    """A survey that varies the law rather than n is left out."""
     found = []
     for section in sections:
-        for entry in section.entries:
-            if entry.check.role != "survey" or entry.has_map or not entry.check.passed:
+        for each in section.having("survey"):
+            if each.has_map or not each.check.passed:
                 continue
             rows = [
-                Requirement(ladder.name, ladder.rungs)
-                for ladder in entry.simulated
+                SurveyRow(ladder.name, ladder.rungs)
+                for ladder in each.simulated
                 if all(map(_has_tolerance, ladder.rungs))
+                and (len(ladder.rungs) > 1 or not ladder.top.parameters)
             ]
-            if ladder := sorted({m.n for row in rows for m in row.rungs if m.n}):
-                found.append(Survey(section, entry, ladder, rows))
+            if sizes := sorted({m.n for row in rows for m in row.rungs if m.n}):
+                found.append(Survey(section, each, sizes, rows))
     return found
+
+
+def survey_note(found: list[Survey]) -> str:
+    kinds = {row.rungs[0].kind for survey in found for row in survey.rows}
+    tolerances = {
+        "size": f"within {SIZE_TOLERANCE} of the level (for a size)",
+        "disagreement": f"below {DISAGREEMENT_TOLERANCE} (for the chance that two tests disagree)",
+    }
+    return (
+        "For each law, the smallest $n$ tried from which every interval stays "
+        f"{' or '.join(words for kind, words in tolerances.items() if kind in kinds)}. “Not "
+        "reached” means that the interval at the largest $n$ lies wholly beyond that tolerance, "
+        "and “undecided” that it crosses it. Estimates are bold where the interval is within the "
+        "tolerance, and carry a question mark where it crosses. Other laws may need far more."
+    )
+
+
+def hardest_laws(sections: list[ClaimSection]) -> list[HardestLaw]:
+    """Of the searches among laws that meet the hypotheses."""
+    return [
+        HardestLaw(section, each, search.hardest, len(search.laws))
+        for section in sections
+        for each in section.having("instance")
+        for search in each.check.searches
+        if search.hardest
+    ]
 
 
 def _has_tolerance(m: Measurement) -> bool:

@@ -1,12 +1,13 @@
 """Scales, ticks and the frame of a plot."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from verify.engine.report.figures import style
 from verify.engine.report.figures.drawing import DIGIT_WIDTH, TYPE_SIZE, Drawing, Label, Line, Point
-from verify.engine.report.numbers import brief
+from verify.engine.report.numbers import brief, short_count
 
 Span = tuple[float, float]
 Ticks = Sequence[tuple[float, str]]
@@ -51,6 +52,67 @@ def round_ticks(ends: Span, most: int = 5) -> Ticks:
     return list(zip(values, labels, strict=True))
 
 
+def log_ticks(ends: Span, most: int = 5) -> Ticks:
+    """For an axis whose places are logarithms to base 10.
+
+    >>> [label for _, label in log_ticks((-2.1, -0.9))], [label for _, label in log_ticks((-5, 0))]
+    (['0.01', '0.02', '0.05', '0.1'], ['0.0001', '0.01', '1'])
+    """
+    low, high = ends
+    powers = range(math.floor(low), math.ceil(high) + 1)
+    stride = math.ceil(len(powers) / most)
+    for digits, step in (((1, 2, 5), 1), ((1, 3), 1), ((1,), 1), ((1,), stride)):
+        places = [math.log10(d) + power for power in powers if power % step == 0 for d in digits]
+        if len(places := [place for place in places if low <= place <= high]) <= most:
+            break
+    if len(places) < 2 and high - low < 1:
+        return [(math.log10(v), label) for v, label in round_ticks((10**low, 10**high), most - 1)]
+    return [(place, brief(10**place)) for place in places]
+
+
+def logarithm(value: float) -> float:
+    """To base 10, with zero and the absurd brought within reach."""
+    return math.log10(min(max(value, 1 / _LARGEST), _LARGEST))
+
+
+class Scale(NamedTuple):
+    place: Callable[[Any], float]
+    span: Span
+    ticks: Ticks
+
+
+def scale_for(values: Iterable[float | str], margin: float, most_ticks: int = 5) -> Scale:
+    """Words are spaced evenly, and positive numbers over a wide range logarithmically.
+
+    A few values get a tick each.
+    """
+    distinct = list(dict.fromkeys(values))
+    numbers = sorted(value for value in distinct if not isinstance(value, str))
+    if len(numbers) < len(distinct) or not distinct:
+        ticks = [(float(k), _shortened(value)) for k, value in enumerate(distinct)]
+        return Scale(distinct.index, (-0.5, max(len(distinct), 1) - 0.5), ticks)
+    is_log = 0 < 16 * numbers[0] <= numbers[-1]
+    place: Callable[[Any], float] = logarithm if is_log else float
+    ends = padded(span(map(place, numbers)), margin)
+    if len(numbers) <= most_ticks:
+        return Scale(place, ends, [(place(value), brief(value)) for value in numbers])
+    return Scale(place, ends, (log_ticks if is_log else round_ticks)(ends, most_ticks))
+
+
+def _shortened(value: float | str) -> str:
+    text = value if isinstance(value, str) else brief(value)
+    return text if len(text) <= 12 else text[:11] + "…"
+
+
+def scale_of_n(sizes: Iterable[int | None], margin: float = 0.17) -> Scale:
+    def place(n: int | None) -> float:
+        return math.log10(n or 1)
+
+    distinct = sorted({n or 1 for n in sizes})
+    ticks = [(place(n), short_count(n)) for n in distinct]
+    return Scale(place, padded(span(map(place, distinct)), margin), ticks)
+
+
 @dataclass
 class Frame:
     """Places data in a drawing. An open end, or a value out of range, goes to the edge."""
@@ -80,9 +142,12 @@ class Frame:
             ends = [(self.left, self.y(value)), (self.right, self.y(value))]
             self.drawing.shapes.append(Line(ends, style.GRID, 0.8))
 
-    def draw_axes(self, x_ticks: Ticks) -> None:
+    def draw_axes(self, x_ticks: Ticks, x_letter: str = "") -> None:
         """Where labels would collide, those of the larger values stay."""
         shapes = self.drawing.shapes
+        if x_letter:
+            at = self.left - 12, self.bottom + TYPE_SIZE + 3
+            shapes.append(Label(at, x_letter, italic=True))
         corner = [(self.left, self.top), (self.left, self.bottom), (self.right, self.bottom)]
         shapes.append(Line(corner, style.MUTED, 0.7))
         free = math.inf
@@ -94,7 +159,7 @@ class Frame:
         for value, label in reversed(x_ticks):
             x, reach = self.x(value), len(label) * DIGIT_WIDTH / 2
             shapes.append(Line([(x, self.bottom), (x, self.bottom + 3)], style.MUTED, 0.7))
-            x = min(x, self.drawing.width - reach)
+            x = max(min(x, self.drawing.width - reach), reach)
             if x + reach < free:
                 shapes.append(Label((x, self.bottom + TYPE_SIZE + 3), label))
                 free = x - reach - 2

@@ -32,7 +32,7 @@ class Disc(NamedTuple):
 
 
 class Label(NamedTuple):
-    """A number or an axis's letter, on its baseline. The page typesets all other text."""
+    """A number, a letter or a word, on its baseline. The page typesets all other text."""
 
     at: Point
     text: str
@@ -70,3 +70,7 @@ def marker(at: Point, shape: str, colour: str, *, hollow: bool = False) -> Shape
     if shape == "o":
         return Disc(at, 2.3, fill, colour)
     return Area([(at[0] + x, at[1] + y) for x, y in _CORNERS[shape]], fill, colour)
+
+
+def ring(at: Point, colour: str = style.RED) -> Shape:
+    return Disc(at, 7.0, "none", colour)

@@ -1,15 +1,20 @@
 """A check's own picture: curves, estimates on a curve, or a map."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from verify.engine.evidence.record import Panel, Picture, Series
+from verify.engine.evidence.record import Cells, Panel, Picture, Series
 from verify.engine.report.figures import style
-from verify.engine.report.figures.axes import Frame, Span, padded, round_ticks, span
-from verify.engine.report.figures.cells import cell_ticks, edges, fill_cells, label_cells, ramp
+from verify.engine.report.figures.axes import Frame, Span, Ticks, padded, round_ticks, span
 from verify.engine.report.figures.drawing import (
+    DIGIT_WIDTH,
+    TYPE_SIZE,
+    Area,
     Drawing,
+    Label,
     Line,
+    box,
     marker,
 )
 from verify.engine.report.numbers import brief
@@ -19,20 +24,20 @@ _PANEL, _LONE_PANEL, _MAP = (240.0, 150.0), (330.0, 200.0), (330.0, 270.0)
 Key = tuple[str, str]  # a series' style and label
 
 
-class Sheet(NamedTuple):
-    """A picture, drawn: each panel under its title, and each sample of the key by its label."""
+class DrawnPicture(NamedTuple):
+    """Each panel under its title, and each sample of the key by its label."""
 
     panels: list[tuple[str, Drawing]]
     key: list[tuple[str, Drawing]]
 
 
-def draw_picture(picture: Picture) -> Sheet:
+def draw_picture(picture: Picture) -> DrawnPicture:
     series = [each for panel in picture.panels for each in panel.series]
     maps = [panel.cells for panel in picture.panels if panel.cells and any(panel.cells.values)]
     keys = list(dict.fromkeys((each.style, each.label) for each in series))
-    x_span = span([*(x for s in series for x in s.x), *(e for c in maps for e in edges(c.x))])
+    x_span = span([*(x for s in series for x in s.x), *(e for c in maps for e in _edges(c.x))])
     heights = [y for s in series for y in (*s.y, *(s.low or ()), *(s.high or ()))]
-    y_span = span([*heights, *(edge for cells in maps for edge in edges(cells.y))])
+    y_span = span([*heights, *(edge for cells in maps for edge in _edges(cells.y))])
     shades = span(value for cells in maps for row in cells.values for value in row)
     if not maps:
         x_span, y_span = padded(x_span, 0.04), padded(y_span, 0.04)
@@ -41,23 +46,23 @@ def draw_picture(picture: Picture) -> Sheet:
     def draw(panel: Panel) -> Drawing:
         drawing = Drawing(*size, f"{picture.y_label} against {picture.x_label}. {panel.title}")
         cells = panel.cells if panel.cells in maps else None
-        y_ticks = cell_ticks(cells.y) if cells else round_ticks(y_span, 6)
+        y_ticks = _cell_ticks(cells.y) if cells else round_ticks(y_span, 6)
         frame = Frame(drawing, x_span, y_span, y_ticks)
         if cells:
-            fill_cells(frame, cells, shades)
+            _fill_cells(frame, cells, shades)
         else:
             frame.draw_grid()
         for each in sorted(panel.series, key=lambda s: s.style == "estimate"):
             _draw_series(frame, each, _rank((each.style, each.label), keys), halo=bool(cells))
         if cells:
-            label_cells(frame, cells, shades)
-        frame.draw_axes(cell_ticks(cells.x) if cells else round_ticks(x_span, 7))
+            _label_cells(frame, cells, shades)
+        frame.draw_axes(_cell_ticks(cells.x) if cells else round_ticks(x_span, 7))
         return drawing
 
     key = [(label, _sample(kind, _rank((kind, label), keys))) for kind, label in keys]
     if maps:
-        key.append((f"{maps[0].label}, from {brief(shades[0])} to {brief(shades[1])}", ramp()))
-    return Sheet([(panel.title, draw(panel)) for panel in picture.panels], key)
+        key.append((f"{maps[0].label}, from {brief(shades[0])} to {brief(shades[1])}", _ramp()))
+    return DrawnPicture([(panel.title, draw(panel)) for panel in picture.panels], key)
 
 
 def _rank(key: Key, keys: Sequence[Key]) -> int:
@@ -94,3 +99,60 @@ def _sample(kind: str, rank: int) -> Drawing:
     if kind != "estimate":
         return Drawing(24, 10, shapes=[_line(kind, rank, [(1, 5), (23, 5)])])
     return Drawing(10, 10, shapes=[marker((5, 5), *_look(rank), hollow=rank % 2 == 1)])
+
+
+def _edges(centres: Sequence[float]) -> list[float]:
+    """The borders of cells, in increasing order."""
+    ordered = sorted(set(centres))
+    middles = [a / 2 + b / 2 for a, b in pairwise(ordered)] or [ordered[0] + 0.5]
+    inner = middles if len(ordered) > 1 else []
+    first = ordered[0] - abs(middles[0] - ordered[0])
+    return [first, *inner, ordered[-1] + abs(ordered[-1] - middles[-1])]
+
+
+def _cell_ticks(centres: Sequence[float]) -> Ticks:
+    return [(centre, brief(centre)) for centre in sorted(set(centres))]
+
+
+def _shade(share: float) -> str:
+    """From near white to dark blue. Lightness falls all the way, so grey keeps the order."""
+    light, dark = (244, 247, 251), (16, 58, 104)
+    mixed = (round(a + (b - a) * min(max(share, 0), 1)) for a, b in zip(light, dark, strict=True))
+    return "#" + "".join(f"{channel:02x}" for channel in mixed)
+
+
+def _ramp() -> Drawing:
+    steps = [Area(box(6 * k, 0, 6 * k + 6, 10), _shade(k / 5)) for k in range(6)]
+    return Drawing(36, 10, shapes=[*steps])
+
+
+def _each_cell(cells: Cells, shades: Span) -> list[tuple[float, float, float, float]]:
+    """Each cell's x, y, value, and share of the way from the lightest to the darkest."""
+    return [
+        (x, y, value, (value - shades[0]) / (shades[1] - shades[0]))
+        for y, row in zip(cells.y, cells.values, strict=True)
+        for x, value in zip(cells.x, row, strict=True)
+    ]
+
+
+def _fill_cells(frame: Frame, cells: Cells, shades: Span) -> None:
+    across = dict(zip(sorted(set(cells.x)), pairwise(map(frame.x, _edges(cells.x))), strict=True))
+    up = dict(zip(sorted(set(cells.y)), pairwise(map(frame.y, _edges(cells.y))), strict=True))
+    for x, y, _, share in _each_cell(cells, shades):
+        corners = box(across[x][0], up[y][1], across[x][1], up[y][0])
+        frame.drawing.shapes.append(Area(corners, _shade(share), style.PAPER))
+
+
+def _label_cells(frame: Frame, cells: Cells, shades: Span) -> None:
+    texts = {v: f"{v:.2f}".replace("-", "−") for row in cells.values for v in row}
+    reach = max(map(len, texts.values())) * DIGIT_WIDTH / 2 - 1
+    fits_across = 2 * reach * len(cells.x) < frame.right - frame.left
+    if not (fits_across and (TYPE_SIZE + 2) * len(cells.y) < frame.bottom - frame.top):
+        return
+    for x, y, value, share in _each_cell(cells, shades):
+        x, y = frame.x(x), frame.y(y)
+        ink = style.PAPER if share > 0.55 else style.INK
+        frame.drawing.shapes += [
+            Area(box(x - reach, y - 6, x + reach, y + 6), _shade(share)),  # over any boundary
+            Label((x, y + 0.35 * TYPE_SIZE), texts[value], colour=ink),
+        ]

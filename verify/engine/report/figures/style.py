@@ -18,6 +18,15 @@ PAPER = "#ffffff"
 COLOURS = (BLUE, ORANGE, "#1d7a5f", "#7b4a9e", INK, "#8a7410")
 MARKERS = ("o", "s", "^", "D", "v")
 DASHES = ((), (5.0, 2.5), (1.2, 2.0), (6.0, 2.0, 1.2, 2.0))
+TARGET_DASH = (3.0, 2.0)
+
+# The marker and colour of each role of check.
+ROLES = {
+    "instance": ("o", BLUE),
+    "control": ("s", ORANGE),
+    "erratum": ("^", ORANGE),
+    "survey": ("D", INK),
+}
 
 # For `matplotlib.rc_context`. The fonts ship with matplotlib.
 MATPLOTLIB: dict[Any, Any] = {

@@ -4,7 +4,7 @@ import unicodedata
 
 from latex2mathml.symbols_parser import convert_symbol
 
-from verify.engine.report.text import commands
+from verify.engine.report.text import formulas
 
 _TEXT = {
     **{sign: "\\" + sign for sign in "#$%&_{}"},
@@ -37,14 +37,14 @@ _TEXT = {
 _MATH = {
     **{
         chr(int(code, 16)): name
-        for name in sorted(commands.SYMBOLS | commands.DELIMITERS | commands.OPERATORS)
+        for name in sorted(formulas.SYMBOLS | formulas.DELIMITERS | formulas.OPERATORS)
         if (code := convert_symbol(name)) and int(code, 16) > 127
     },
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
     "<": "<", ">": ">", "|": "|", "−": "-", "√": r"\surd", "·": r"\cdot", "µ": r"\mu",
     "‖": r"\|", "′": r"{}^\prime", "⫫": r"\perp\!\!\!\perp", "∆": r"\Delta", "⊥": r"\perp",
     "∑": r"\Sigma", "∏": r"\Pi", "∕": "/", "⁄": "/", "✓": r"\checkmark", "𝟙": r"\mathbf{1}",
-    "∛": r"{}^3\!\!\surd",
+    "∛": r"{}^3\!\!\surd", "✗": r"\boldsymbol{\times}", "○": r"\circ",
 }  # fmt: skip
 
 # A combining mark's accent in text, and in mathematics.

@@ -6,8 +6,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from verify.engine.report.text.mathml import to_mathml
-from verify.engine.report.text.prose import Piece, paragraphs
-from verify.engine.report.text.scripts import levels
+from verify.engine.report.text.prose import Piece, levels, paragraphs
 
 # A browser would break the line between a formula and its brackets or full stop.
 _PUNCTUATED = re.compile(r"[(“]*<math\b.*?</math>[-.,:;?!)”]*")

@@ -1,7 +1,7 @@
 r"""LaTeX templates, in which every value is escaped and `prose` typesets mathematics.
 
 Templates write `<< value >>`, `<% statement %>` and `<# comment #>`, leaving braces to TeX.
-The output needs amsmath and amssymb.
+The output needs amsmath, amssymb and graphicx.
 """
 
 import re
@@ -9,10 +9,14 @@ import re
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from verify.engine.report.text import characters
-from verify.engine.report.text.prose import Piece, paragraphs
-from verify.engine.report.text.scripts import levels
+from verify.engine.report.text.prose import Piece, levels, paragraphs
 
 _LONGEST_WORD = 16  # characters; a longer one may break anywhere rather than cross the margin
+# A display that is wider than its column shrinks to fit.
+_DISPLAY = (
+    r"\[\sbox0{$\displaystyle %s$}\dimen0=\dimexpr\linewidth-2em\relax"
+    r"\ifdim\wd0>\dimen0 \resizebox{\dimexpr\linewidth-2em}{!}{\usebox0}\else\usebox0\fi\]"
+)
 
 
 class Tex(str):
@@ -94,7 +98,7 @@ def _piece(piece: Piece) -> str:
         return escape(piece.content)
     formula = "".join(map(_in_formula, piece.content))
     formula = re.sub(r"\\mathbb(?= ?\{?\d)", r"\\mathbf", formula)  # amssymb has no such digits
-    return f"${formula}$" if piece.kind == "inline" else rf"\[{formula}\]"
+    return f"${formula}$" if piece.kind == "inline" else _DISPLAY % formula
 
 
 def _in_formula(sign: str) -> str:

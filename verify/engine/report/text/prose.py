@@ -1,16 +1,24 @@
-"""Prose: paragraphs of plain text, with TeX mathematics between dollar signs."""
+"""Finding the mathematics in text: TeX between dollar signs in prose, and scripts in a name."""
 
 import re
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from verify.engine.report.text.formulas import is_well_formed
 from verify.engine.report.text.mathml import to_mathml
+
+Level = Literal["base", "sub", "sup"]
 
 # Pandoc's rule: no space just inside either dollar sign, and no digit after the closing one.
 _MARKED = re.compile(
     r"\\\$"
     r"|\$\$(?P<display>(?:\\.|[^\\$])+)\$\$"
     r"|\$(?! )(?P<inline>(?:\\.|[^\\$])+)(?<! )\$(?!\d)"
+)
+# A subscript is one character on one letter, so that snake_case is left alone.
+_SCRIPT = re.compile(
+    r"(?<![A-Za-z0-9_]{2})(?<=[^\s_])_(?P<sub>[^\W_])(?![A-Za-z0-9_])"
+    r"|(?<=[^\s^])\^(?P<sup>\d+(?:\.\d+)?|[a-z][₀-₉]?)(?![A-Za-z0-9^])"
 )
 
 
@@ -25,8 +33,7 @@ def paragraphs(prose: str) -> list[list[Piece]]:
     >>> [piece.kind for piece in paragraphs("Let $x^2$ cost $5 and $10.")[0]]
     ['text', 'inline', 'text']
     """
-    blocks = (" ".join(block.split()) for block in re.split(r"\n\s*\n", prose))
-    return [_pieces(block) for block in blocks if block]
+    return [_pieces(block) for block in _blocks(prose)]
 
 
 def _pieces(paragraph: str) -> list[Piece]:
@@ -42,6 +49,41 @@ def _marked(found: re.Match[str]) -> Piece:
     tex = found["display"] or found["inline"]
     if tex is None:
         return Piece("text", "$")
-    if not (is_well_formed(tex) and to_mathml(tex, display=bool(found["display"]))):
+    if not can_be_typeset(tex):
         return Piece("text", found[0])
     return Piece("display" if found["display"] else "inline", tex)
+
+
+def can_be_typeset(tex: str) -> bool:
+    return is_well_formed(tex) and to_mathml(tex) is not None
+
+
+def with_formulas(prose: str, change: Callable[[str], str]) -> str:
+    """The same prose, with each formula's TeX passed through `change`."""
+
+    def changed(found: re.Match[str]) -> str:
+        if not (tex := found["display"] or found["inline"]):
+            return found[0]
+        dollars = "$$" if found["display"] else "$"
+        return dollars + change(tex).strip() + dollars
+
+    return "\n\n".join(_MARKED.sub(changed, block) for block in _blocks(prose))
+
+
+def literal(text: str) -> str:
+    """Prose that reads as `text`, for a name that may hold dollar signs."""
+    return text.replace("$", r"\$")
+
+
+def _blocks(prose: str) -> list[str]:
+    blocks = (" ".join(block.split()) for block in re.split(r"\n\s*\n", prose))
+    return list(filter(None, blocks))
+
+
+def levels(name: str) -> list[tuple[Level, str]]:
+    """
+    >>> levels("E_x·n^1.4, max_n")
+    [('base', 'E'), ('sub', 'x'), ('base', '·n'), ('sup', '1.4'), ('base', ', max_n')]
+    """
+    order: tuple[Level, ...] = ("base", "sub", "sup")
+    return [(order[k % 3], part) for k, part in enumerate(_SCRIPT.split(name)) if part]

@@ -1,12 +1,12 @@
 // The page reads in full without this: it adds the filter, and unfolds the tables for printing.
 const filter = document.querySelector(".filter");
 
-function show(standing) {
-  for (const item of document.querySelectorAll("[data-standing]")) {
-    item.hidden = standing !== "" && item.dataset.standing !== standing;
+function show(verdict) {
+  for (const item of document.querySelectorAll("[data-verdict]")) {
+    item.hidden = verdict !== "" && item.dataset.verdict !== verdict;
   }
   for (const topic of document.querySelectorAll(".topic")) {
-    topic.hidden = !topic.querySelector("[data-standing]:not([hidden])");
+    topic.hidden = !topic.querySelector("[data-verdict]:not([hidden])");
   }
 }
 
@@ -14,7 +14,7 @@ if (filter) {
   filter.hidden = false;
   filter.reset();
   filter.addEventListener("change", () => {
-    show(filter.elements.standing.value);
+    show(filter.elements.verdict.value);
     document.getElementById("run:claims").scrollIntoView();
   });
   // A link to a claim that the filter hides lifts the filter.

@@ -1,0 +1,75 @@
+"""The choice of figures."""
+
+import pytest
+
+from tests.engine.report import samples
+from verify.engine.report.content import plots
+from verify.engine.report.content.claims import sections
+from verify.engine.report.content.ladders import Ladder
+from verify.engine.report.content.main_results import main_results
+
+
+def section(name, evidence):
+    return next(each for each in sections(evidence) if each.claim.id == name)
+
+
+def rows(name, evidence, **options):
+    found = plots.plot_rows(section(name, evidence), **options)
+    return [(row.quantity, row.form, len(row.plots)) for row in found]
+
+
+def test_a_control_is_drawn_beside_the_instances_that_it_mirrors():
+    (row,) = plots.plot_rows(section("theorem-8", samples.passing()))
+    assert [plot.check.check.role for plot in row.plots] == ["instance", "instance", "control"]
+
+
+def test_a_map_stands_in_for_its_cells():
+    assert rows("corollary-3", samples.passing()) == [("size", "along n", 2)]
+    assert len(plots.picture_groups(section("corollary-3", samples.passing()))) == 1
+
+
+def test_each_kind_of_quantity_gets_its_own_form():
+    run = samples.every_kind()
+    assert rows("theorem-2", run) == [("Variance ratio − 1", "gap", 3)]
+    assert rows("theorem-2", run, hypotheses=True) == [("Lyapunov ratio", "gap", 1)]
+    assert rows("theorem-8", run) == [("MSE", "rate", 1), ("Risk saved", "along n", 1)]
+    assert rows("welch", run) == [("Welch size", "along a parameter", 1)]
+
+
+@pytest.mark.parametrize(
+    ("side", "gap", "interval"),
+    [
+        ("both", "0.01", "[0.002, 0.018]"),
+        ("upper", "0", "[0, 0]"),
+        ("lower", "0.01", "[0.002, 0.018]"),
+    ],
+)
+def test_a_gap_counts_on_its_side_only(side, gap, interval):
+    ladder = Ladder([samples.measured(estimate=0.04, tolerance=0.01, side=side)])
+    assert (ladder.gap, ladder.gap_range) == (gap, interval)
+
+
+def test_a_slope_through_noise_is_in_brackets():
+    assert Ladder(samples.limit()).slope == "−0.50"
+    assert Ladder(samples.limit(interval=(0.0, 0.2))).slope == "(−0.50)"
+
+
+def test_only_the_main_results_get_a_figure_in_brief():
+    (result,) = main_results(sections(samples.every_kind()))
+    assert result.section.claim.id == "theorem-2"
+    assert [line.check.letter for line in result.key] == ["A", "B", "C"]
+    assert result.search
+
+
+def test_without_main_results_theorems_are_chosen_first():
+    names = [*(f"lemma-{k}" for k in range(9)), "theorem-1"]
+    run = samples.run(list(map(samples.claim, names)), list(map(samples.instance, names)))
+    chosen = [result.section.claim.id for result in main_results(sections(run))]
+    assert (len(chosen), chosen[-1]) == (6, "theorem-1")
+
+
+def test_a_brief_figure_never_leaves_out_a_failure():
+    checks = [*(samples.search("a") for _ in range(6)), samples.search("a", "refuted")]
+    (result,) = main_results(sections(samples.run([samples.claim("a")], checks)))
+    assert result.key[-1].check.check.verdict == "refuted"
+    assert result.left_out == 3
