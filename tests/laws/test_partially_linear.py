@@ -3,12 +3,13 @@ import pytest
 from scipy import stats
 from scipy.special import expit
 
+from theorems.laws.noise import Noise
 from theorems.laws.partially_linear import (
     GAUSSIAN,
     LOGISTIC,
     POISSON,
     Direction,
-    Line,
+    Cubic,
     PartiallyLinear,
     hidden_mean,
 )
@@ -18,12 +19,12 @@ LOG_DENSITY = {
     "binomial": lambda y, eta: stats.bernoulli.logpmf(y, expit(eta)),
     "poisson": lambda y, eta: stats.poisson.logpmf(y, np.exp(eta)),
 }
-H = Direction(1.5, Line(0.5, -1))
+H = Direction(1.5, Cubic(0.5, -1))
 
 
 @pytest.fixture(params=[GAUSSIAN, LOGISTIC, POISSON], ids=lambda response: response.family)
 def law(request):
-    return PartiallyLinear(request.param, Line(0.2, 1), Line(1, 0.5), Line(0.3, 0.7))
+    return PartiallyLinear(request.param, Cubic(0.2, 1), Cubic(1, 0.5), Cubic(0.3, 0.7))
 
 
 @pytest.fixture
@@ -36,11 +37,11 @@ def assert_mean(values, expected):
 
 
 def test_draws_have_the_stated_conditional_means(law, rng):
-    x, y, z = law.draw(rng, 4, 50_000, H)
+    sample = x, y, z = law.draw(rng, 4, 50_000, H)
     np.testing.assert_allclose(abs(x - 0.2 - z), 1 + 0.5 * z)
     for weight in (1, z, z**2):
         assert_mean(weight * (x - law.mean_x(z)), 0)
-        assert_mean(weight * (y - law.mean_y(z, H, 4)), 0)
+        assert_mean(weight * x * (y - law.mean_y(sample, H)), 0)
 
 
 def test_log_ratios_match_scipy(law, rng):
@@ -65,8 +66,23 @@ def test_covariances_match_simulated_scores(law, rng):
     assert_mean(law.score(sample, H) * law.score(sample, plain), law.covariance(H, plain))
 
 
+def test_covariances_hold_for_a_skewed_x_and_curved_means(rng):
+    curve = Cubic(0.1, -0.5, 1, 0.7)
+    law = PartiallyLinear(LOGISTIC, curve, Cubic(1, 0.5), curve, Noise("gamma", 6))
+    sample, h = law.draw(rng, 100, 2000, Direction()), Direction(1, curve)
+    assert_mean(law.efficient_score(sample) ** 2, law.information)
+    assert_mean(law.score(sample, h) * law.score(sample, H), law.covariance(h, H))
+
+
+def test_a_cubic_is_a_polynomial():
+    z = np.linspace(-1, 1, 5)
+    np.testing.assert_allclose(
+        Cubic(1, 2, 3).plus(2, Cubic(cube=2))(z), np.polyval([4, 3, 2, 1], z)
+    )
+
+
 def test_gaussian_information_is_the_mean_variance_of_x():
-    law = PartiallyLinear(GAUSSIAN, Line(3, 1), Line(1, 0.6))
+    law = PartiallyLinear(GAUSSIAN, Cubic(3, 1), Cubic(1, 0.6))
     assert law.information == pytest.approx(1 + 0.6**2 / 3)
     assert law.drift(law.efficient_direction, H) == pytest.approx(1.5 * np.sqrt(1.12))
 

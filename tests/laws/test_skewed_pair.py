@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from theorems.laws.skewed_pair import ERROR_FOURTH_MOMENT, SkewedPair, fourth_moment_of_x
+from theorems.laws.skewed_pair import SKEWED_ERROR, SkewedPair, fourth_moment_of_x
 
 
 def assert_mean_zero(values):
@@ -30,4 +30,4 @@ def test_the_error_of_y_is_a_standardised_gamma():
     draw = SkewedPair("poisson")(np.random.default_rng(0), 1000, 100)
     error = stats.gamma(16, loc=-4, scale=1 / 4)
     assert stats.kstest((draw.y - draw.mean_y).ravel(), error.cdf).pvalue > 1e-4
-    assert error.moment(4) == pytest.approx(ERROR_FOURTH_MOMENT)
+    assert error.moment(4) == pytest.approx(SKEWED_ERROR.kurtosis)

@@ -10,16 +10,16 @@ from verify.arrays import Floats
 from verify.laws import Draw
 
 from .hypotheses import fourth_moment
+from .noise import Noise
 
 Shape = Literal["gaussian", "exponential", "binomial", "poisson"]
 
-_GAMMA = 16  # the shape of Y's error
-ERROR_FOURTH_MOMENT = 3 + 6 / _GAMMA
+SKEWED_ERROR = Noise("gamma", 3 + 6 / 16)  # Gamma(16), of skewness 1/2
 
 
 @dataclass(frozen=True)
 class SkewedPair:
-    """Z is uniform on (-1, 1), and Y = Z + effect·(X - E[X|Z]) + a standardised Gamma(16) error.
+    """Z is uniform on (-1, 1), and Y = Z + effect·(X - E[X|Z]) + an error of variance 1.
 
     X has the linear predictor intercept + slope·Z. A Gaussian or exponential X has variance 2 + Z.
     """
@@ -28,6 +28,7 @@ class SkewedPair:
     intercept: float = 0.0
     slope: float = 1.0
     effect: float = 0.0
+    error: Noise = SKEWED_ERROR
 
     @property
     def family(self) -> str:
@@ -47,8 +48,7 @@ class SkewedPair:
             x = mean + np.sqrt(variance) * (rng.standard_exponential(z.shape) - 1)
         else:
             x = mean + np.sqrt(variance) * rng.standard_normal(z.shape)
-        error = (rng.standard_gamma(_GAMMA, z.shape) - _GAMMA) / np.sqrt(_GAMMA)
-        y = z + self.effect * (x - mean) + error
+        y = z + self.effect * (x - mean) + self.error(rng, z.shape)
         return Draw(
             x, y, z[..., None], mean, z, variance, 1 + self.effect**2 * variance, self.family
         )

@@ -1,5 +1,7 @@
 """The statement of Theorem 3, whose two conclusions have a file each."""
 
+from verify.checks import Erratum
+
 from ..notation import result
 
 GCM_IS_OPTIMAL = result(
@@ -10,16 +12,28 @@ GCM_IS_OPTIMAL = result(
     $\mathrm E[X \mid Z]$. Suppose that the family is Gaussian and $\mathrm E X^2 < \infty$, or that
     $(X, Z)$ is bounded and $\mathcal H_g$ holds only continuous functions. Let $\mathcal R$ be a
     class of null laws that, for each $h_g \in \mathcal H_g$, eventually contains $\beta = 0$,
-    $g = g_0 + h_g/\sqrt n$. Over $\mathcal R$, let the two fits be consistent, with
-    root-mean-square errors whose product is $o_p(n^{-1/2})$ (SP1), and let the product of the true
-    residuals have a variance bounded away from 0 and a bounded moment of some order above 2 (SP2).
+    $g = g_0 + h_g/\sqrt n$. Along every sequence of laws in $\mathcal R$, let the two fits
+    be consistent, with root-mean-square errors whose product is $o_p(n^{-1/2})$ (SP1), and let the
+    product of the true residuals have a variance bounded away from 0 and a bounded moment of some
+    order above 2 (SP2).
     Then against $\beta = h_\beta/\sqrt n$, $g = g_0 + h_g/\sqrt n$ with $h_\beta > 0$, the power of
     the one-sided GCM test tends to $1 - \Phi(z_{1-\alpha} - h_\beta s)$, where
     $s^2 = \mathrm E[\mathrm{Var}(X \mid Z) \mathrm{Var}(Y \mid Z)]$ at $\beta = 0$, $g = g_0$.
     No test with asymptotic level $\alpha$ over $\mathcal R$ has a greater limiting power.""",
     uses=["theorem-10", "lemma-9"],
-    remark=r"""The paper asks for SP1 and SP2 at all laws in $\mathcal R$. Read this as along every
-    sequence of laws in $\mathcal R$, as Corollary 3 puts it. The level is a supremum over the
-    class, and conditions that hold for each law separately do not bound it: see the control with
-    a hidden mean.""",
+    erratum=Erratum(
+        summary="SP1 and SP2 are needed uniformly over the class of null laws.",
+        printed=r"SP1 and SP2 are to hold for all laws in $\mathcal R$, which can be read as one "
+        "law at a time.",
+        correction=r"Read this as along every sequence of laws in $\mathcal R$, as Corollary 3 "
+        "puts it. The level is a supremum over the class, and conditions that hold for each law "
+        "separately do not bound it.",
+        counterexample=r"""Let $X$ and $Y$ be independent copies of
+        $1 + N(0,1) - \mathrm{Bernoulli}(p)/p$, and let the test use their true mean, 0. Every fixed
+        $p$ meets SP1 and SP2. Along $p = n^{-2}$ a sample almost never holds the rare value that
+        brings the mean down from 1, so the size of the GCM test tends to 1.""",
+        consequences="""None. Corollary 4's class has normal errors and means in a bounded ball, so
+        it meets the conditions uniformly.""",
+        weight="clarification",
+    ),
 )

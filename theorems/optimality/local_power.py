@@ -1,48 +1,51 @@
 """What the checks of local power share: three laws, the fits, and the bands."""
 
-from verify.checks import Probability, approaching
+import math
+
+from numpy.polynomial.polynomial import polyvander
+
+from verify.checks import Probability, tends_to
 from verify.methods.fit import fit_regressions
 
-from ..laws.partially_linear import GAUSSIAN, LOGISTIC, POISSON, Line, PartiallyLinear
-from ..notation import LEVEL, NORMAL, Z, rejects
+from ..laws.partially_linear import GAUSSIAN, LOGISTIC, POISSON, Cubic, PartiallyLinear
+from ..notation import LEVEL, NORMAL, rejects
 
-LADDER = (40, 160, 640)
+LADDER = (16, 64, 256)
 
-GAUSSIAN_LAW = PartiallyLinear(GAUSSIAN, Line(0, 1), scale_x=Line(0.7, 0.4), g_0=Line(1, 2))
-LOGISTIC_LAW = PartiallyLinear(LOGISTIC, Line(0, 1), scale_x=Line(3, 1.5), g_0=Line(0, 1))
-POISSON_LAW = PartiallyLinear(POISSON, Line(0, 0.5), scale_x=Line(1, 0.4), g_0=Line(0.5, 0.7))
-H_G = Line(0.5, -1)
+GAUSSIAN_LAW = PartiallyLinear(GAUSSIAN, Cubic(0, 0.5), scale_x=Cubic(0.35, 0.2), g_0=Cubic(1, 2))
+LOGISTIC_LAW = PartiallyLinear(LOGISTIC, Cubic(0, 0.25), scale_x=Cubic(0.8, 0.4), g_0=Cubic(0, 1))
+POISSON_LAW = PartiallyLinear(POISSON, Cubic(0, 0.1), scale_x=Cubic(0.25, 0.1), g_0=Cubic(1, 0.5))
+H_G = Cubic(0.2, -1)
 
-_BECAUSE = (
-    r"Skewness, and the drift of the law itself, each leave a term of order $n^{-1/2}$. The "
-    "allowance comes from a pilot run on a separate seed."
-)
-AT_LEVEL = approaching(LEVEL, resolution=0.005, allowance=0.25, rate=0.5, because=_BECAUSE)
+AT_LEVEL = tends_to(LEVEL)
 
 
-def normal_power(drift):
+def normal_power(drift, level=LEVEL):
     """The power of a one-sided test whose statistic is N(drift, 1)."""
-    return float(NORMAL.sf(Z - drift))
+    return float(NORMAL.sf(NORMAL.isf(level) - drift))
 
 
-def power_at(drift, side="both"):
-    return approaching(
-        normal_power(drift), resolution=0.01, allowance=0.5, rate=0.5, because=_BECAUSE, side=side
-    )
+def power_at(drift, side="both", level=LEVEL):
+    return tends_to(normal_power(drift, level), side=side)
+
+
+def best_drift(law, h):
+    return h.beta * math.sqrt(law.information)
 
 
 def size(name, of=rejects, **bands):
-    return Probability(name, of, kind="size", **bands)
+    return Probability(name, of, kind="size", replicates=1632, **bands)
 
 
 def power(name, of=rejects, **bands):
-    return Probability(name, of, kind="power", **bands)
+    return Probability(name, of, kind="power", replicates=1632, **bands)
 
 
-def fitted(sample, model="glm", family="gaussian"):
-    """Both regressions, in sample."""
+def fitted(sample, model="glm", family="gaussian", degree=1):
+    """Both regressions, in sample, on the powers of Z up to `degree`."""
     x, y, z = sample
-    return fit_regressions(x, y, z[..., None], x_model=model, y_model=model, y_family=family)
+    basis = z[..., None] if degree == 1 else polyvander(z, degree)[..., 1:]
+    return fit_regressions(x, y, basis, x_model=model, y_model=model, y_family=family)
 
 
 def rejection_by(test):

@@ -6,7 +6,7 @@ from verify.methods.fit import fit_regressions
 from verify.methods.gcm import gcm_test
 from verify.methods.outcome import normal_test
 
-from ..laws.partially_linear import Sample
+from ..laws.partially_linear import PartiallyLinearRows
 from .local_power import fitted
 
 
@@ -20,10 +20,12 @@ def sign_test(fit):
     return _test_residuals(fit.r_x, np.sign(fit.r_y))
 
 
-def half_sample_test(sample):
-    """The GCM test on the first half of the rows."""
-    half = sample.x.shape[-1] // 2
-    return gcm_test(fitted(Sample(*(column[:, :half] for column in sample))), "greater")
+def part_sample_test(sample):
+    """The GCM test on the first three quarters of the rows."""
+    rows = 3 * sample.x.shape[-1] // 4
+    return gcm_test(
+        fitted(PartiallyLinearRows(*(column[:, :rows] for column in sample))), "greater"
+    )
 
 
 def likelihood_ratio_test(law, sample, h, null):

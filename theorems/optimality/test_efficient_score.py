@@ -1,7 +1,5 @@
 """Theorem 10: the semiparametric bound on local power, and the test that attains it."""
 
-import math
-
 from verify.checks import Erratum, control, erratum, exactly, instance
 
 from ..laws.partially_linear import GAUSSIAN, Direction, PartiallyLinear
@@ -12,6 +10,7 @@ from .local_power import (
     H_G,
     LADDER,
     LOGISTIC_LAW,
+    best_drift,
     normal_power,
     power,
     power_at,
@@ -39,6 +38,7 @@ POWER_BOUND = result(
         r"$h_\beta = -1$ and $\tilde I = 1$. At level 0.05 the printed bound is 0.0041, below the "
         "level itself. The lower-tailed score test is valid and has power 0.2595 at every $n$.",
         consequences=r"None. Theorem 3 uses the bound only for $h_\beta > 0$.",
+        weight="slip",
     ),
 )
 
@@ -54,15 +54,15 @@ def score_tests(law, truth, **weights):
 
 
 def bound(law, h, side="both"):
-    return power_at(h.beta * math.sqrt(law.information), side)
+    return power_at(best_drift(law, h), side)
 
 
 @instance(POWER_BOUND)
 def test_logistic_model(evidence):
-    r"""$Z$ is uniform on $(-1, 1)$, $X = Z \pm (3 + 1.5Z)$ and $Y$ is logistic, with $g_0 = Z$,
-    $h_\beta = 1$ and $h_g = 0.5 - Z$. The other test divides the efficient score by
+    r"""$Z$ is uniform on $(-1, 1)$, $X = Z/4 \pm (0.8 + 0.4Z)$ and $Y$ is logistic, with $g_0 = Z$,
+    $h_\beta = 7$ and $h_g = 0.2 - Z$. The other test divides the efficient score by
     $\mathrm{Var}(X \mid Z)$. Sizes are taken on the null path nearest to the alternative."""
-    law, h = LOGISTIC_LAW, Direction(1, H_G)
+    law, h = LOGISTIC_LAW, Direction(7, H_G)
     tests = {
         "efficient": law.efficient_direction,
         "other": lambda x, z: (x - law.mean_x(z)) / law.scale_x(z) ** 2,
@@ -84,10 +84,10 @@ def test_logistic_model(evidence):
 
 @control(POWER_BOUND, breaks="the level on paths that move the nuisance")
 def test_a_score_that_ignores_the_nuisance(evidence):
-    r"""$X = Z \pm (0.7 + 0.4Z)$ and $Y$ is Gaussian, with $h_\beta = 2$ and $h_g = 0$. The test on
-    $\sum_i X_i (Y_i - g_0(Z_i))$ beats the bound, and pays with its level on the nearest null
+    r"""$X = Z/2 \pm (0.35 + 0.2Z)$ and $Y$ is Gaussian, with $h_\beta = 7$ and $h_g = 0$. The test
+    on $\sum_i X_i (Y_i - g_0(Z_i))$ beats the bound, and pays with its level on the nearest null
     path."""
-    law, h = GAUSSIAN_LAW, Direction(2)
+    law, h = GAUSSIAN_LAW, Direction(7)
     null, plain, other = law.least_favourable(h), Direction(1), rejection_by("other")
     evidence.check(
         score_tests(law, h, other=plain),

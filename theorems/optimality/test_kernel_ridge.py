@@ -1,9 +1,13 @@
 """Corollary 4: with kernel ridge fits, the GCM test has the best local power."""
 
+from dataclasses import replace
 from functools import partial
 
-from verify.checks import Quantile, approaching, control, instance
+import numpy as np
+
+from verify.checks import Quantile, at_most, control, instance, tends_to
 from verify.methods.gcm import gcm_test
+from verify.methods.outcome import normal_test
 
 from ..laws.sobolev import SmoothMeans
 from ..notation import result
@@ -36,23 +40,42 @@ def scaled_errors(law, rng, n, replicates):
 
 @instance(KERNEL_RIDGE)
 def test_smooth_means(evidence):
-    r"""$\mu_x = \sin(\pi z/2)$, $\mu_y = z$ and $h_g = z^2$, with $h_\beta = 0$ for the size and 2
-    for the power. The product of the fits' errors falls as $n^{-2/3}$, faster than the
+    r"""$\mu_x = \sin(\pi z/2)$, $\mu_y = z$ and $h_g = z^2$, with $h_\beta = 0$ for the size and
+    3.2 for the power. The product of the fits' errors falls as $n^{-2/3}$, faster than the
     $n^{-1/2}$ that Theorem 3 needs."""
-    null, alternative = SmoothMeans(h_g=1), SmoothMeans(h_beta=2, h_g=1)
+    null, alternative = SmoothMeans(h_g=1), SmoothMeans(h_beta=3.2, h_g=1)
     evidence.check(partial(gcm, null), size("Size", within=AT_LEVEL), n=LADDER)
-    evidence.check(partial(gcm, alternative), power("Power", within=power_at(2)), n=LADDER)
-    band = approaching(
-        1 / 2,
-        resolution=0.02,
-        allowance=1.4,
-        rate=1 / 3,
-        because=r"The penalty is close to $\lambda = (8n)^{-2/3}$, so each fit's squared error has "
-        r"mean near $1/(4n\sqrt\lambda) = n^{-2/3}/2$. It has about $n^{1/3}$ degrees of freedom, "
-        "which puts the median lower; a pilot run on a separate seed gave the allowance.",
+    evidence.check(
+        partial(gcm, alternative), power("Power", within=power_at(3.2)), n=(40, 160, 640)
     )
-    product = Quantile("∛n² × product of the fits' errors", within=band, hypothesis=True)
+    bound = at_most(
+        6 * 4 ** (-2 / 3),
+        resolution=0.02,
+        because=r"""For a mean of norm at most 2, the chosen penalty gives an expected squared error
+        of at most $1/(2n\sqrt\lambda) + \lambda$ for every $\lambda$, and so of at most
+        $3 (4n)^{-2/3}$. By Markov's inequality the product's median is at most twice that.""",
+    )
+    product = Quantile(
+        "∛n² × product of the fits' errors", within=bound, hypothesis=True, replicates=72
+    )
     evidence.check(partial(scaled_errors, null), product, n=(400, 1600, 6400))
+
+
+@instance(KERNEL_RIDGE)
+def test_the_most_powerful_test_does_no_better(evidence):
+    r"""The same alternative. The null law in which $\mu_y$ has absorbed $h_\beta \mu_x / \sqrt n$
+    lies in the class, so a valid test keeps its level there. By the Neyman-Pearson lemma it cannot
+    beat the likelihood-ratio test that is told both laws, whose power has the GCM test's limit."""
+    alternative = SmoothMeans(h_beta=3.2, h_g=1)
+
+    def ratio_test(law, rng, n, replicates):
+        log_ratio, variance = law.log_ratio(law.draw(rng, n, replicates)), law.h_beta**2
+        return normal_test(log_ratio + variance / 2, np.full(replicates, variance), "greater")
+
+    level = size("Size of the likelihood-ratio test", within=AT_LEVEL)
+    best = power("Power of the likelihood-ratio test", within=power_at(3.2))
+    evidence.check(partial(ratio_test, replace(alternative, absorbed=True)), level, n=LADDER)
+    evidence.check(partial(ratio_test, alternative), best, n=LADDER)
 
 
 @control(KERNEL_RIDGE, breaks="that the means lie in the Sobolev space")
@@ -60,12 +83,7 @@ def test_means_that_do_not_start_at_zero(evidence):
     """The same null law with 3 added to both means. Both fits are pinned to 0 at $z = 0$, so they
     err together there and the size tends to 1."""
     law = SmoothMeans(h_g=1, offset=3)
-    known = approaching(
-        1,
-        resolution=0.01,
-        allowance=2,
-        rate=1,
-        because=r"The statistic's mean grows as $n^{1/6}$, so the chance of not rejecting falls "
-        "faster than any power. The allowance comes from a pilot run on a separate seed.",
+    known = tends_to(1, because=r"The statistic's mean grows as $n^{1/6}$.")
+    evidence.check(
+        partial(gcm, law), size("Size", outside=AT_LEVEL, within=known), n=(40, 160, 640)
     )
-    evidence.check(partial(gcm, law), size("Size", outside=AT_LEVEL, within=known), n=LADDER)

@@ -3,11 +3,17 @@
 import math
 from functools import partial
 
-from verify.checks import Quantile, approaching, control, curve_picture, instance
+import numpy as np
+
+from verify.checks import Vanishing, control, curve_picture, erratum, instance, tends_to
+from verify.laws import Draw
 from verify.methods.fit import fit_regressions
 from verify.methods.gcm import gcm_test
 
-from ..laws.partially_linear import GAUSSIAN, Direction, PartiallyLinear, hidden_mean
+from ..laws.hypotheses import error_product, error_x, error_y
+from ..laws.noise import Noise
+from ..laws.partially_linear import GAUSSIAN, Cubic, Direction, PartiallyLinear, hidden_mean
+from ..notation import LEVEL
 from .gcm_claim import GCM_IS_OPTIMAL
 from .local_power import (
     AT_LEVEL,
@@ -17,7 +23,6 @@ from .local_power import (
     LOGISTIC_LAW,
     POISSON_LAW,
     fitted,
-    in_sample_error,
     normal_power,
     power,
     power_at,
@@ -27,38 +32,50 @@ from .local_power import (
 from .rivals import weighted_test
 
 
-def gcm(law, h, rng, n, replicates):
+def gcm(law, h, degree, rng, n, replicates):
     sample = law.draw(rng, n, replicates, h)
-    return gcm_test(fitted(sample, family=law.response.family), "greater")
+    return gcm_test(fitted(sample, family=law.response.family, degree=degree), "greater")
 
 
-def error_product(law, rng, n, replicates):
-    null = Direction(0, H_G)
-    sample = law.draw(rng, n, replicates, null)
-    fit = fitted(sample, family=law.response.family)
-    error_x = in_sample_error(fit.mean_x, law.mean_x(sample.z))
-    return math.sqrt(n) * error_x * in_sample_error(fit.mean_y, law.mean_y(sample.z, null, n))
+def check_fits(evidence, law, null, degree):
+    """SP1, along the null path."""
+
+    def trial(rng, n, replicates):
+        sample = x, y, z = law.draw(rng, n, replicates, null)
+        variances = law.scale_x(z) ** 2, law.response.variance(law.natural(x, z, null))
+        draw = Draw(x, y, z[..., None], law.mean_x(z), law.mean_y(sample, null), *variances)
+        return draw, fitted(sample, family=law.response.family, degree=degree)
+
+    def weighted_error(draw, fit):
+        return np.maximum(error_x(draw, fit, draw.variance_y), error_y(draw, fit, draw.variance_x))
+
+    vanishes = partial(Vanishing, hypothesis=True, replicates=104)
+    evidence.check(
+        trial,
+        vanishes("√n × product of the fits' errors", lambda both: error_product(*both)),
+        vanishes("Largest weighted error", lambda both: weighted_error(*both)),
+        n=(300, 1200, 4800),
+    )
 
 
-def check_curve(evidence, law, h_betas):
-    s = math.sqrt(law.information)
-    curve = []
+def check_curve(evidence, law, h_betas, h_g=H_G, degree=1, level=LEVEL, ladder=LADDER):
+    def rejects(outcome):
+        return outcome.pvalue <= level
+
+    s, curve = math.sqrt(law.information), []
     for h_beta in h_betas:
-        if h_beta:
-            rate = power(f"Power at h = {h_beta:g}", within=power_at(h_beta * s))
-        else:
-            rate = size("Size", within=AT_LEVEL)
-        found = evidence.check(partial(gcm, law, Direction(h_beta, H_G)), rate, n=LADDER)
-        curve.append(found[rate.name])
-    product = Quantile("√n × product of the fits' errors", hypothesis=True, target=0)
-    evidence.check(partial(error_product, law), product, n=LADDER)
+        band = power_at(h_beta * s, level=level)
+        name, rate = (f"Power at h = {h_beta:g}", power) if h_beta else ("Size", size)
+        trial = partial(gcm, law, Direction(h_beta, h_g), degree)
+        curve.append(evidence.check(trial, rate(name, rejects, within=band), n=ladder)[name])
+    check_fits(evidence, law, Direction(0, h_g), degree)
     evidence.show(
         curve_picture(
             h_betas,
             curve,
-            lambda h_beta: normal_power(h_beta * s),
+            lambda h_beta: normal_power(h_beta * s, level),
             caption=r"The GCM test's rejection rate against $\beta = h/\sqrt n$, on the curve "
-            rf"$1 - \Phi(z_{{0.95}} - h s)$ with $s = {s:.3f}$.",
+            rf"$1 - \Phi(z_{{{1 - level:g}}} - h s)$ with $s = {s:.3f}$.",
             x_label="h",
             y_label="power",
         )
@@ -69,28 +86,40 @@ def check_curve(evidence, law, h_betas):
 def test_gaussian_response(evidence):
     r"""Power curve for a Gaussian response
 
-    $Z$ is uniform on $(-1, 1)$ and $X = Z \pm (0.7 + 0.4Z)$ by a fair coin, with $g_0 = 1 + 2Z$
-    and $h_g = 0.5 - Z$. Both means are fitted in sample by least squares."""
-    check_curve(evidence, GAUSSIAN_LAW, (0, 1, 2, 3, 4))
+    $Z$ is uniform on $(-1, 1)$ and $X = Z/2 \pm (0.35 + 0.2Z)$ by a fair coin, with $g_0 = 1 + 2Z$
+    and $h_g = 0.2 - Z$. Both means are fitted in sample by least squares."""
+    check_curve(evidence, GAUSSIAN_LAW, (0, 4, 8))
 
 
 @instance(GCM_IS_OPTIMAL)
 def test_logistic_response(evidence):
     r"""Power curve for a logistic response
 
-    $Z$ is uniform on $(-1, 1)$ and $X = Z \pm (3 + 1.5Z)$, with $g_0 = Z$ and $h_g = 0.5 - Z$.
+    $Z$ is uniform on $(-1, 1)$ and $X = Z/4 \pm (0.8 + 0.4Z)$, with $g_0 = Z$ and $h_g = 0.2 - Z$.
     Least squares fits $X$ and logistic regression fits $Y$, in sample."""
-    check_curve(evidence, LOGISTIC_LAW, (0, 0.5, 1, 1.5, 2))
+    check_curve(evidence, LOGISTIC_LAW, (0, 2, 8))
 
 
 @instance(GCM_IS_OPTIMAL)
 def test_poisson_response(evidence):
     r"""Power curve for a Poisson response
 
-    $Z$ is uniform on $(-1, 1)$ and $X = 0.5Z \pm (1 + 0.4Z)$, with $g_0 = 0.5 + 0.7Z$ and
-    $h_g = 0.5 - Z$, so the two variances rise together. Least squares fits $X$ and Poisson
+    $Z$ is uniform on $(-1, 1)$ and $X = Z/10 \pm (0.25 + 0.1Z)$, with $g_0 = 1 + Z/2$ and
+    $h_g = 0.2 - Z$, so the two variances rise together. Least squares fits $X$ and Poisson
     regression fits $Y$, in sample."""
-    check_curve(evidence, POISSON_LAW, (0, 0.7, 1.4, 2.1))
+    check_curve(evidence, POISSON_LAW, (0, 7))
+
+
+@instance(GCM_IS_OPTIMAL)
+def test_curved_means_and_a_skewed_x(evidence):
+    r"""Power curve at level 0.025, for curved means and a skewed $X$
+
+    $Z$ is uniform on $(-1, 1)$, and $X$ is $Z^2$ plus a gamma error with standard deviation
+    $0.2 + 0.05Z$. $Y$ is Gaussian, with $g_0 = 3Z^2 - Z$ and $h_g = 2Z^2$. Both means are fitted in
+    sample by quadratics."""
+    mean_x, g_0, h_g = Cubic(square=1), Cubic(0, -1, 3), Cubic(square=2)
+    law = PartiallyLinear(GAUSSIAN, mean_x, Cubic(0.2, 0.05), g_0, Noise("gamma", 3.75))
+    check_curve(evidence, law, (0, 18), h_g, degree=2, level=0.025, ladder=(24, 96, 384))
 
 
 @control(GCM_IS_OPTIMAL, breaks="the partially linear form of the alternative")
@@ -113,22 +142,18 @@ def test_an_effect_that_changes_sign(evidence):
     )
 
 
-@control(GCM_IS_OPTIMAL, breaks="SP2 along sequences of laws, though each law meets it")
+@erratum(GCM_IS_OPTIMAL)
 def test_a_hidden_mean(evidence):
     r"""$X$ and $Y$ are independent copies of $1 + N(0,1) - \mathrm{Bernoulli}(p)/p$, and the test
-    uses their true mean, 0. Every fixed $p$ meets SP1 and SP2. Along $p = n^{-2}$ a sample almost
-    never holds the rare value that brings the mean down from 1, so the size tends to 1."""
+    uses their true mean, 0. Every fixed $p$ meets SP1 and SP2. Here $p = n^{-2}$."""
 
     def trial(rng, n, replicates):
         x, y = hidden_mean(rng, n**-2, (2, replicates, n))
         return gcm_test(fit_regressions(x, y, None, x_model=0, y_model=0), "greater")
 
-    known = approaching(
+    known = tends_to(
         1,
-        resolution=0.01,
-        allowance=2,
-        rate=1,
         because="A rare value turns up with probability at most $2/n$. Without one the statistic "
         r"is near $\sqrt{n/3}$.",
     )
-    evidence.check(trial, size("Size", outside=AT_LEVEL, within=known), n=LADDER)
+    evidence.check(trial, size("Size", outside=AT_LEVEL, within=known), n=(64, 256, 1024))

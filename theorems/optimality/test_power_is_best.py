@@ -6,7 +6,7 @@ from dataclasses import replace
 from verify.checks import control, instance
 from verify.methods.gcm import gcm_test
 
-from ..laws.partially_linear import Direction, Line
+from ..laws.partially_linear import Cubic, Direction
 from .gcm_claim import GCM_IS_OPTIMAL
 from .local_power import (
     AT_LEVEL,
@@ -14,66 +14,62 @@ from .local_power import (
     H_G,
     LADDER,
     LOGISTIC_LAW,
+    best_drift,
     fitted,
     power,
     power_at,
     rejection_by,
     size,
 )
-from .rivals import half_sample_test, likelihood_ratio_test, sign_test, weighted_test
+from .rivals import likelihood_ratio_test, part_sample_test, sign_test, weighted_test
 
 
 def check_neyman_pearson(evidence, law, h, null, **bands):
     """The likelihood-ratio test has the level at `null`; its power goes against `bands`."""
 
-    def under(truth):
-        def trial(rng, n, replicates):
-            sample = law.draw(rng, n, replicates, truth)
-            return {
-                "ratio": likelihood_ratio_test(law, sample, h, null),
-                "gcm": gcm_test(fitted(sample, family=law.response.family), "greater"),
-            }
+    def under_the_null(rng, n, replicates):
+        return likelihood_ratio_test(law, law.draw(rng, n, replicates, null), h, null)
 
-        return trial
+    def under_the_alternative(rng, n, replicates):
+        sample = law.draw(rng, n, replicates, h)
+        return {
+            "ratio": likelihood_ratio_test(law, sample, h, null),
+            "gcm": gcm_test(fitted(sample, family=law.response.family), "greater"),
+        }
 
-    formula = power_at(h.beta * math.sqrt(law.information))
+    level = size("Size of the likelihood-ratio test", within=AT_LEVEL)
+    evidence.check(under_the_null, level, n=LADDER)
     evidence.check(
-        under(null),
-        size("Size of the likelihood-ratio test", rejection_by("ratio"), within=AT_LEVEL),
-        size("Size of the GCM test", rejection_by("gcm"), within=AT_LEVEL),
-        n=LADDER,
-    )
-    evidence.check(
-        under(h),
+        under_the_alternative,
         power("Power of the likelihood-ratio test", rejection_by("ratio"), **bands),
-        power("Power of the GCM test", rejection_by("gcm"), within=formula),
+        power("Power of the GCM test", rejection_by("gcm"), within=power_at(best_drift(law, h))),
         n=LADDER,
     )
 
 
 @instance(GCM_IS_OPTIMAL)
 def test_the_most_powerful_test_does_no_better(evidence):
-    r"""The power curve's logistic law at $h_\beta = 1.5$. A valid test must keep its level at the
+    r"""The power curve's logistic law at $h_\beta = 8$. A valid test must keep its level at the
     null law whose $g$ has absorbed $\beta \, \mathrm E[X \mid Z]$. By the Neyman-Pearson lemma it
     cannot beat the likelihood-ratio test of that law against the alternative, which is told both.
     That test and the GCM test have the same limiting power."""
-    law, h = LOGISTIC_LAW, Direction(1.5, H_G)
-    formula = power_at(h.beta * math.sqrt(law.information))
+    law, h = LOGISTIC_LAW, Direction(8, H_G)
+    formula = power_at(best_drift(law, h))
     check_neyman_pearson(evidence, law, h, law.least_favourable(h), within=formula)
 
 
 @instance(GCM_IS_OPTIMAL)
 def test_other_valid_tests_have_less_power(evidence):
-    r"""The power curve's Gaussian law at $h_\beta = 3$, where the GCM test's power tends to 0.71.
+    r"""The power curve's Gaussian law at $h_\beta = 9$, where the GCM test's power tends to 0.95.
     Three variants keep the level and lose power by their known efficiencies: one weights by
     $1/\mathrm{Var}(X \mid Z)$, one keeps only the sign of $Y$'s residual (efficiency $2/\pi$), and
-    one uses half the sample (efficiency $1/2$)."""
-    law, h = GAUSSIAN_LAW, Direction(3, H_G)
-    best = h.beta * math.sqrt(law.information)
+    one uses three quarters of the sample (efficiency $3/4$)."""
+    law, h = GAUSSIAN_LAW, Direction(9, H_G)
+    best = best_drift(law, h)
     drifts = {
         "weighted": law.drift(lambda x, z: (x - law.mean_x(z)) / law.scale_x(z) ** 2, h),
         "sign": best * math.sqrt(2 / math.pi),
-        "half-sample": best * math.sqrt(1 / 2),
+        "part-sample": best * math.sqrt(3 / 4),
     }
 
     def under(truth):
@@ -83,7 +79,7 @@ def test_other_valid_tests_have_less_power(evidence):
             return {
                 "weighted": weighted_test(fit, law.scale_x(sample.z) ** -2),
                 "sign": sign_test(fit),
-                "half-sample": half_sample_test(sample),
+                "part-sample": part_sample_test(sample),
             }
 
         return trial
@@ -93,16 +89,16 @@ def test_other_valid_tests_have_less_power(evidence):
         rejection = rejection_by(test)
         sizes.append(size(f"Size of the {test} test", rejection, within=AT_LEVEL))
         powers.append(power(f"Power of the {test} test", rejection, within=power_at(drift)))
-    ladder = (64, 256, 1024)  # higher than the rest, since one test sees only half the rows
+    ladder = (20, 80, 320)  # higher than the rest, since one test sees only some of the rows
     evidence.check(under(law.least_favourable(h)), *sizes, n=ladder)
     evidence.check(under(h), *powers, n=ladder)
 
 
 @control(GCM_IS_OPTIMAL, breaks=r"that $\mathcal H_g$ contains $\mathrm E[X \mid Z]$")
 def test_nothing_to_adjust_for(evidence):
-    r"""$X = Z \pm (0.7 + 0.4Z)$ and $Y = 2X/\sqrt n + N(0,1)$, with $\mathcal H_g = \{0\}$. The
+    r"""$X = Z/2 \pm (0.35 + 0.2Z)$ and $Y = 7X/\sqrt n + N(0,1)$, with $\mathcal H_g = \{0\}$. The
     only null law has $g = 0$, so a valid test may also use the part of $X$ that $Z$ predicts.
-    Its power tends to 0.59 and the GCM test's to 0.43."""
-    law, h = replace(GAUSSIAN_LAW, g_0=Line()), Direction(2)
-    formula, known = power_at(h.beta * math.sqrt(law.information)), power_at(law.drift(h, h))
+    Its power tends to 0.95 and the GCM test's to 0.83."""
+    law, h = replace(GAUSSIAN_LAW, g_0=Cubic()), Direction(7)
+    formula, known = power_at(best_drift(law, h)), power_at(law.drift(h, h))
     check_neyman_pearson(evidence, law, h, Direction(), outside=formula, within=known)

@@ -1,12 +1,22 @@
 """Lemma 9: scores, local asymptotic normality and information in the partially linear model."""
 
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
-from verify.checks import Erratum, Quantile, approaching, control, erratum, exactly, instance
+from verify.checks import (
+    Erratum,
+    Quantile,
+    Vanishing,
+    control,
+    erratum,
+    exactly,
+    instance,
+    tends_to,
+)
 
-from ..laws.partially_linear import GAUSSIAN, Direction, Line, PartiallyLinear
+from ..laws.partially_linear import GAUSSIAN, Cubic, Direction, PartiallyLinear
 from ..notation import result
 from .local_power import H_G, LOGISTIC_LAW, POISSON_LAW
 
@@ -30,28 +40,23 @@ SCORES = result(
         r"With $X = Z \pm 2$, an independent $Y \sim N(0,1)$ and $h = (1, 0)$, the printed "
         "function gives 4.",
         consequences="None. Two words are transposed, and later steps use the right function.",
+        weight="slip",
     ),
 )
 
-LADDER = (400, 1600, 6400)
-H = Direction(0.5, H_G)
+LADDER = (300, 1200, 4800)
+H, NUISANCE = Direction(1.5, H_G), Direction(0, H_G)
 
-ORTHOGONAL = "Average of efficient score × nuisance score"
+ORTHOGONAL = "Correlation of the efficient score with a nuisance score"
 INFLUENCE = "Average of influence function × score"
 ZERO = exactly(0, resolution=0.03, because="The terms are symmetric about 0, and so is their mean.")
 
 
-def expectation(value):
-    because = (
-        "The median of an average differs from the expectation by about the third central moment "
-        "over $6n$ times the variance. A pilot run on a separate seed confirmed the allowance."
-    )
-    return approaching(value, resolution=0.03, allowance=12, rate=1, because=because)
-
-
-def vanishing(allowance, rate, because):
-    because += " The allowance comes from a pilot run on a separate seed."
-    return approaching(0, resolution=0, allowance=allowance, rate=rate, because=because)
+def correlation(law, sample, direction):
+    """Of a score with the nuisance score, from their known variances."""
+    variances = law.covariance(direction, direction) * law.covariance(NUISANCE, NUISANCE)
+    products = law.score(sample, direction) * law.score(sample, NUISANCE)
+    return products.mean(axis=-1) / np.sqrt(variances)
 
 
 def averages(law, rng, n, replicates):
@@ -60,63 +65,65 @@ def averages(law, rng, n, replicates):
     log_ratios, step = law.log_ratios(sample, H, Direction()), score / np.sqrt(n)
     return {
         "quadratic": ((np.expm1(log_ratios / 2) - step / 2) ** 2).sum(axis=-1),
-        "normality": abs((log_ratios - step).sum(axis=-1) + law.covariance(H, H) / 2),
-        "orthogonal": (efficient * law.score(sample, Direction(0, H_G))).mean(axis=-1),
+        "normality": (log_ratios - step).sum(axis=-1) + law.covariance(H, H) / 2,
+        "orthogonal": correlation(law, sample, law.efficient_direction),
         "variance": (efficient**2).mean(axis=-1),
         "influence": (efficient / law.information * score).mean(axis=-1),
     }
 
 
-def check_lemma(evidence, law, quadratic, normality):
+def check_lemma(evidence, law):
     def median(name, key, band):
-        return Quantile(name, lambda drawn: drawn[key], within=band)
+        return Quantile(name, itemgetter(key), within=band, replicates=104)
 
-    squared = vanishing(quadratic, 1, "It is the square of a term of order $t$.")
-    linear = vanishing(normality, 1 / 2, "It is led by the error of an average of $n$ terms.")
+    def vanishing(name, key):
+        return Vanishing(name, itemgetter(key), replicates=104)
+
     evidence.check(
         partial(averages, law),
-        median("Quadratic-mean remainder ÷ t²", "quadratic", squared),
-        median("|Remainder of the log likelihood ratio|", "normality", linear),
+        vanishing("Quadratic-mean remainder ÷ t²", "quadratic"),
+        vanishing("Remainder of the log likelihood ratio", "normality"),
         median(ORTHOGONAL, "orthogonal", ZERO),
-        median("Average squared efficient score", "variance", expectation(law.information)),
-        median(INFLUENCE, "influence", expectation(H.beta)),
+        median("Average squared efficient score", "variance", tends_to(law.information)),
+        median(INFLUENCE, "influence", tends_to(H.beta)),
         n=LADDER,
     )
 
 
 @instance(SCORES)
 def test_logistic_model(evidence):
-    r"""$Z$ is uniform on $(-1, 1)$, $X = Z \pm (3 + 1.5Z)$ and $g_0 = Z$, on the path with
-    $h_\beta = 0.5$ and $h_g = 0.5 - Z$. Each quantity is a median over samples of $n$ rows."""
-    check_lemma(evidence, LOGISTIC_LAW, quadratic=0.04, normality=0.5)
+    r"""$Z$ is uniform on $(-1, 1)$, $X = Z/4 \pm (0.8 + 0.4Z)$ and $g_0 = Z$, on the path with
+    $h_\beta = 1.5$ and $h_g = 0.2 - Z$. Each average is judged by its median over samples."""
+    check_lemma(evidence, LOGISTIC_LAW)
 
 
 @instance(SCORES)
 def test_poisson_model(evidence):
     r"""Poisson model
 
-    The same path with $X = 0.5Z \pm (1 + 0.4Z)$ and $g_0 = 0.5 + 0.7Z$."""
-    check_lemma(evidence, POISSON_LAW, quadratic=0.25, normality=0.7)
+    The same path with $X = Z/10 \pm (0.25 + 0.1Z)$ and $g_0 = 1 + Z/2$."""
+    check_lemma(evidence, POISSON_LAW)
 
 
 @control(SCORES, breaks="the projection of the score away from the nuisance")
 def test_the_unprojected_score(evidence):
     r"""The logistic model, with $X r_y$ in place of $r_x r_y$."""
-    law, plain, nuisance = LOGISTIC_LAW, Direction(1), Direction(0, H_G)
+    law, plain = LOGISTIC_LAW, Direction(1)
 
     def trial(rng, n, replicates):
-        sample = law.draw(rng, n, replicates, Direction())
-        return (law.score(sample, plain) * law.score(sample, nuisance)).mean(axis=-1)
+        return correlation(law, law.draw(rng, n, replicates, Direction()), plain)
 
-    known = expectation(law.covariance(plain, nuisance))
-    evidence.check(trial, Quantile(ORTHOGONAL, outside=ZERO, within=known), n=LADDER)
+    known = tends_to(law.drift(NUISANCE, plain) / np.sqrt(law.covariance(plain, plain)))
+    evidence.check(
+        trial, Quantile(ORTHOGONAL, outside=ZERO, within=known, replicates=104), n=LADDER
+    )
 
 
 @erratum(SCORES)
 def test_information_over_score(evidence):
     r"""$X = Z \pm 2$ with $Z$ uniform on $(-1, 1)$, and $Y \sim N(0,1)$, so that $s^2 = 4$. The
     path has $h_\beta = 1$ and $h_g = 0$."""
-    law, h = PartiallyLinear(GAUSSIAN, mean_x=Line(0, 1), scale_x=Line(2)), Direction(1)
+    law, h = PartiallyLinear(GAUSSIAN, mean_x=Cubic(0, 1), scale_x=Cubic(2)), Direction(1)
 
     def trial(rng, n, replicates):
         sample = law.draw(rng, n, replicates, Direction())
@@ -124,4 +131,4 @@ def test_information_over_score(evidence):
         return (printed * law.score(sample, h)).mean(axis=-1)
 
     known = exactly(4, resolution=0.03, because=r"Each term is $4 \pm 2Z$, symmetric about 4.")
-    evidence.check(trial, Quantile(INFLUENCE, outside=expectation(h.beta), within=known), n=LADDER)
+    evidence.check(trial, Quantile(INFLUENCE, outside=tends_to(h.beta), within=known), n=LADDER)

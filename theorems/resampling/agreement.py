@@ -1,11 +1,16 @@
 """What the results on the agreement of two tests share."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from verify.checks import Erratum, Probability, approaching, at_least
+from verify.checks import Erratum, Probability, Vanishing, at_least
 from verify.methods.dcrt import dcrt_test
-from verify.methods.fit import fit_regressions
+from verify.methods.fit import Fit, fit_regressions
+from verify.methods.gcm import gcm_test
 from verify.methods.mx2 import mx2_test
+from verify.methods.outcome import Outcome
 
 from ..laws.knife_edge import (
     chance_of_constant_response,
@@ -14,19 +19,10 @@ from ..laws.knife_edge import (
 )
 from ..laws.resamplers import ShiftedExponential
 from ..notation import LEVEL, Z, rejects
-from .normality import LADDER
+from .normality import FEW, TO_ZERO
 
-RESAMPLES = 999
+LADDER = (25, 100, 400)
 
-RARELY = approaching(
-    0,
-    resolution=0.012,
-    allowance=0.16,
-    rate=1 / 2,
-    because=rf"""The critical values differ by a skewness term of order $n^{{-1/2}}$. The resolution
-    covers the 0.0055 that the noise of {RESAMPLES} resamples leaves under the null. In a pilot run
-    the disagreement stayed near 0.01 or below at every $n$.""",
-)
 NEARLY_ALWAYS = at_least(
     chance_of_constant_response,
     resolution=0.02,
@@ -50,46 +46,60 @@ WRONG_STATISTIC = Erratum(
     $(1 - n^{-2})^n$.""",
     consequences="""Theorem 2 cites Corollary 7 and is unaffected: under its assumptions $T/S$ tends
     to $N(0,1)$, so the corrected condition holds.""",
+    weight="correction",
 )
 
 
-def disagreement(**bands):
-    """For a trial that returns the resampling test's outcome, then the normal test's."""
-    return Probability(
-        "The tests disagree",
-        lambda both: rejects(both[0]) != rejects(both[1]),
-        kind="disagreement",
-        replicates=512,
-        **bands,
-    )
+class TwoTests(NamedTuple):
+    fit: Fit
+    resampling: Outcome | None
+    normal: Outcome
 
 
-def near_z(name, statistic):
-    return Probability(
-        f"P(|{name} − z| ≤ 0.1)",
-        lambda both: np.abs(statistic(both) - Z) <= 0.1,
-        hypothesis=True,
-        replicates=512,
-    )
+def two_tests(draw_fit, resamples_per_row=math.inf, resample=None, normalize=False):
+    """The dCRT and the MX(2) F-test or, with `normalize`, the normalised dCRT and the GCM test."""
 
-
-def dcrt_and_mx2(draw_fit, n_resamples=RESAMPLES, resample=None):
     def trial(rng, n, size):
         fit = draw_fit(rng, n, size)
-        dcrt = dcrt_test(fit, "greater", n_resamples=n_resamples, resample=resample, rng=rng)
-        return dcrt, mx2_test(fit, "greater")
+        options = {"n_resamples": resamples_per_row * n, "resample": resample, "rng": rng}
+        normal_test = gcm_test if normalize else mx2_test
+        dcrt = dcrt_test(fit, "greater", normalize=normalize, **options)
+        return TwoTests(fit, dcrt, normal_test(fit, "greater"))
 
     return trial
 
 
-def check_against_mx2(evidence, trial, **bands):
-    evidence.check(
-        trial,
-        disagreement(**bands),
-        near_z("T/S", lambda both: both[1].statistic),
-        near_z("T", lambda both: both[0].statistic),
-        n=LADDER,
+def disagreement(name="The tests disagree", **bands):
+    def disagree(tests):
+        return rejects(tests.resampling) != rejects(tests.normal)
+
+    return Probability(name, disagree, kind="disagreement", replicates=408, **bands)
+
+
+def near_z(name, statistic=lambda tests: tests.normal.statistic, **bands):
+    """A statistic that does not accumulate at z leaves every shrinking window around it."""
+
+    def is_near(tests):
+        return np.abs(statistic(tests) - Z) <= 0.5 / math.sqrt(tests.fit.shape[-1])
+
+    name, bands = f"P(|{name} − z| ≤ 1/(2√n))", bands or {"within": TO_ZERO}
+    return Probability(name, is_near, hypothesis=True, replicates=408, **bands)
+
+
+def check_growing_resamples(evidence, draw_fit, normalize=False):
+    """With a fixed number of resamples their noise would keep the tests apart at every n."""
+    gap = Vanishing(
+        "Gap between the p-values, with 6n resamples",
+        lambda tests: tests.resampling.pvalue - tests.normal.pvalue,
+        replicates=FEW,
     )
+    evidence.check(two_tests(draw_fit, 6, normalize=normalize), gap, n=(16, 64, 256))
+
+
+def check_against_mx2(evidence, draw_fit, *others, resample=None):
+    """With infinitely many resamples, as the paper defines the dCRT's critical value."""
+    trial = two_tests(draw_fit, resample=resample)
+    evidence.check(trial, disagreement(within=TO_ZERO), near_z("T/S"), *others, n=LADDER)
 
 
 def check_knife_edge(evidence, sd):
@@ -101,5 +111,11 @@ def check_knife_edge(evidence, sd):
         mean = steering_mean(x, sd * between)
         return fit_regressions(x, y, None, x_model=mean, y_model=0, variance=[sd**2])
 
-    trial = dcrt_and_mx2(draw_fit, np.inf, ShiftedExponential())
-    check_against_mx2(evidence, trial, outside=RARELY, within=NEARLY_ALWAYS)
+    as_printed = {"outside" if sd == 1 else "within": TO_ZERO}
+    evidence.check(
+        two_tests(draw_fit, resample=ShiftedExponential()),
+        disagreement(outside=TO_ZERO, within=NEARLY_ALWAYS),
+        near_z("T/S", outside=TO_ZERO),
+        near_z("T", lambda tests: tests.resampling.statistic, **as_printed),
+        n=LADDER,
+    )

@@ -4,19 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verify.arrays import Floats
-from verify.checks import ConditionalDistance, ConditionalQuantileGap, Quantile, approaching
+from verify.checks import ConditionalDistance, ConditionalValue, Quantile, Vanishing, tends_to
 from verify.methods.dcrt import resampled_statistics
 from verify.methods.fit import Fit, fit_regressions
 from verify.methods.moments import standardize
 from verify.methods.mx2 import dcrt_variance
 
+from ..laws.inversion import InvertedSum
 from ..laws.rare_events import SIGNED_COUNT_LIMIT, RareEvents
-from ..laws.resamplers import ShiftedExponential
 from ..laws.skewed_pair import fourth_moment_of_x
-from ..notation import LEVEL, NORMAL, Z
+from ..laws.two_groups import distance_and_critical_value, enumerated_law
+from ..notation import LEVEL, NORMAL
 
-LADDER = (25, 100, 400)
+LADDER = (100, 400, 1600)
+RESAMPLING_LADDER = (9, 36, 144)  # each data set is resampled thousands of times
+FEW = 104  # replicates on the rungs that are not judged
 
 SETTING = r"""Fit a law for $X$ given $Z$, with means $\hat\mu_{x,i}$ and variances $\hat v_i$, and
 a mean for $Y$, with residuals $r_i$; both may be fitted in sample. Draw $\tilde X$ from the fitted
@@ -28,111 +30,117 @@ CONDITIONS = r"""(NDG1) for some $\epsilon > 0$, $S^2 \ge \epsilon$ with probabi
 $n^{-1-\delta/2} \sum_i |r_i|^{2+\delta} \, \mathrm E|\tilde X_i - \hat\mu_{x,i}|^{2+\delta}$, with
 the expectation under the fitted law, tends to 0 in probability. """
 
-NEAR_NORMAL = approaching(
-    0,
-    resolution=0.02,
-    allowance=0.3,
-    rate=1 / 2,
-    because=r"The skewness term of the Edgeworth expansion falls as $n^{-1/2}$. A pilot run put "
-    "the constant at 0.15 or less on these laws.",
-)
-NEAR_Z = approaching(
-    0,
-    resolution=0.05,
-    allowance=0.8,
-    rate=1 / 2,
-    because=r"The skewness term of the Cornish-Fisher expansion falls as $n^{-1/2}$. A pilot run "
-    "put the constant near 0.3, and at 0.64 for the normalised statistic at the lowest $n$.",
-)
+DISTANCE = "Kolmogorov distance to N(0,1), given the data"
+EXACT_DISTANCE = "Kolmogorov distance of the exact resampling law"
+TO_ZERO = tends_to(0)
+# Under `rare_events` the level 0.05 is near the edge of an atom, so the quantile settles late.
+STALLED_CRITICAL_VALUE = {"level": 0.1, "outside": TO_ZERO}
 
 
-class Resampled(NamedTuple):
+class ExactLaw(NamedTuple):
     fit: Fit
-    statistics: Floats  # (size, inner), on the scale where the limit is N(0,1)
-
-
-def fit_to(pair, law, model="glm"):
-    """Both regressions, in sample."""
-    return fit_regressions(
-        pair.x, pair.y, pair.z, x_model=model, y_model=model, x_family=law.family
-    )
+    law: InvertedSum  # of T/S given the data
 
 
 def fitted(law, model="glm"):
-    return lambda rng, n, size: fit_to(law(rng, n, size), law, model)
+    """Both regressions, in sample."""
+
+    def draw_fit(rng, n, size):
+        pair = law(rng, n, size)
+        models = {"x_model": model, "y_model": model, "x_family": law.family}
+        return fit_regressions(pair.x, pair.y, pair.z, **models)
+
+    return draw_fit
 
 
 def rare_events(y_power):
     """X is Bernoulli(1/n), Y is ±n^y_power, and both means are known."""
 
-    def draw(rng, n, size):
+    def draw_fit(rng, n, size):
         x, y = RareEvents(y_power)(rng, n, size)
         return fit_regressions(x, y, None, x_model=1 / n, y_model=0, x_family="binomial")
 
-    return draw
+    return draw_fit
 
 
-def resample(fit, inner, rng, shape=None, normalize=False):
-    """Real draws of the resampled statistic: a saddlepoint tail would presume what is checked."""
-    law = ShiftedExponential() if shape == "exponential" else None
-    statistics = resampled_statistics(fit, inner, rng, normalize=normalize, resample=law)
-    if not normalize:
-        statistics = standardize(statistics, dcrt_variance(fit)[:, None])
-    return Resampled(fit, statistics)
+def exact_law(fit, shape):
+    moments = fit.expand(fit.mean_x), fit.expand(fit.variance_x)
+    return ExactLaw(fit, InvertedSum.of(shape, fit.r_y, *moments))
 
 
-def resampling(draw_fit, **options):
-    return lambda rng, n, size, inner: resample(draw_fit(rng, n, size), inner, rng, **options)
+def given_the_data(name, of, **bands):
+    return ConditionalValue(name, of, replicates=FEW, **(bands or {"within": TO_ZERO}))
 
 
-def distance(**bands):
-    name = "Kolmogorov distance to N(0,1), given the data"
-    return ConditionalDistance(name, lambda drawn: drawn.statistics, to=NORMAL, **bands)
+def critical_gap(level, critical_value=lambda d, level: d.law.critical_value(level), **bands):
+    name, z = f"|critical value − z| at level {level:g}", NORMAL.isf(level)
+    return given_the_data(name, lambda drawn: critical_value(drawn, level) - z, **bands)
 
 
-def critical_gap(**bands):
-    name = "|critical value − z|"
-    return ConditionalQuantileGap(name, lambda d: d.statistics, to=NORMAL, at=1 - LEVEL, **bands)
+def exact_conclusions(levels=(LEVEL, 0.01)):
+    """The distance and the critical values of an `ExactLaw`."""
+    distance = given_the_data(EXACT_DISTANCE, lambda drawn: drawn.law.distance_to_normal())
+    return distance, *map(critical_gap, levels)
 
 
-def hypothesis(name, of):
-    return Quantile(name, of, hypothesis=True, replicates=72)
+def vanishes(name, of, **bands):
+    """A hypothesis that something tends to 0 in probability."""
+    return Vanishing(name, of, hypothesis=True, replicates=FEW, **bands)
 
 
-def conditions(shape):
-    """The quantities of NDG1 and Lyap-1, for what has a `fit` and is resampled in this shape."""
+def conditions(shape, fit_of=lambda drawn: drawn[0], **lyapunov_bands):
+    """The quantities of NDG1 and Lyap-1, for a fit that is resampled in this shape."""
 
     def lyapunov_sum(drawn):
-        moments = fourth_moment_of_x(shape, drawn.fit.variance_x)
-        return np.mean(drawn.fit.r_y**4 * moments, axis=-1) / drawn.fit.shape[-1]
+        fit = fit_of(drawn)
+        moments = fourth_moment_of_x(shape, fit.variance_x)
+        return np.mean(np.square(fit.r_y**2) * moments, axis=-1) / fit.shape[-1]
 
     return (
-        hypothesis("S²", lambda drawn: dcrt_variance(drawn.fit)),
-        hypothesis("Lyapunov sum, δ = 2", lyapunov_sum),
+        Quantile("S²", lambda d: dcrt_variance(fit_of(d)), hypothesis=True, replicates=FEW),
+        vanishes("Lyapunov sum, δ = 2", lyapunov_sum, **lyapunov_bands),
     )
 
 
-def check_normal_limit(evidence, trial, *hypotheses, ladder=LADDER):
-    conclusions = distance(within=NEAR_NORMAL), critical_gap(within=NEAR_Z)
-    evidence.check(trial, *conclusions, *hypotheses, n=ladder)
+def check_exact_law(evidence, draw_fit, shape, *hypotheses, ladder=LADDER):
+    def trial(rng, n, size):
+        return exact_law(draw_fit(rng, n, size), shape)
+
+    evidence.check(trial, *exact_conclusions(), *hypotheses, n=ladder)
+
+
+def check_resamples(evidence, draw_fit, normalize=False, **bands):
+    """The distance for the draws that the dCRT itself makes."""
+
+    def trial(rng, n, size, inner):
+        fit = draw_fit(rng, n, size)
+        statistics = resampled_statistics(fit, inner, rng, normalize=normalize)
+        return statistics if normalize else standardize(statistics, dcrt_variance(fit)[:, None])
+
+    distance = ConditionalDistance(DISTANCE, to=NORMAL, **(bands or {"within": TO_ZERO}))
+    evidence.check(trial, distance, n=RESAMPLING_LADDER)
+
+
+def check_enumerated_law(evidence, draw_fit, *hypotheses, normalize=False, level=LEVEL, **bands):
+    """For a Bernoulli X with one mean, and two values of Y's residual."""
+
+    def trial(rng, n, size):
+        fit = draw_fit(rng, n, size)
+        rows = zip(fit.r_y, fit.expand(fit.mean_x)[:, 0], strict=True)
+        laws = (enumerated_law(residuals, chance, normalize) for residuals, chance in rows)
+        return fit, *np.transpose([distance_and_critical_value(*law, level) for law in laws])
+
+    distance = given_the_data(EXACT_DISTANCE, lambda drawn: drawn[1], **bands)
+    critical = critical_gap(level, lambda drawn, _: drawn[2], **bands)
+    evidence.check(trial, distance, critical, *hypotheses, n=LADDER)
 
 
 def check_skellam_limit(evidence, y_power):
     """Under `rare_events`, T/S tends to the difference of two Poisson(1/2) variables."""
-    jump = approaching(
-        SIGNED_COUNT_LIMIT.pmf(0) / 2,
-        resolution=0.03,
-        allowance=0.1,
-        rate=1 / 2,
-        because=r"Half the limit's atom at 0. The signs of $Y$ are out of balance by about "
-        r"$n^{-1/2}$, which to first order adds $0.07/\sqrt n$.",
-    )
-    evidence.check(
-        resampling(rare_events(y_power)),
-        distance(outside=NEAR_NORMAL, within=jump),
-        critical_gap(outside=NEAR_Z),
-        *conditions("binomial"),
-        n=LADDER,
-    )
-    critical = SIGNED_COUNT_LIMIT.isf(LEVEL)
-    evidence.note(f"The limit's critical value is {critical:g}, against z = {Z:.3f}.")
+    jump = tends_to(SIGNED_COUNT_LIMIT.pmf(0) / 2, because="Half the limit's atom at 0.")
+    check_resamples(evidence, rare_events(y_power), outside=TO_ZERO, within=jump)
+    lyapunov_sum = {"outside" if y_power else "within": TO_ZERO}
+    hypotheses = conditions("binomial", **lyapunov_sum)
+    check_enumerated_law(evidence, rare_events(y_power), *hypotheses, **STALLED_CRITICAL_VALUE)
+    critical, z = SIGNED_COUNT_LIMIT.isf(0.1), NORMAL.isf(0.1)
+    evidence.note(f"At level 0.1 the limit's critical value is {critical:g}, against z = {z:.3f}.")

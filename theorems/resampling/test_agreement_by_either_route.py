@@ -2,17 +2,18 @@
 
 from verify.checks import control, erratum, instance
 
+from ..laws.inversion import InvertedBernoulli
 from ..laws.skewed_pair import SkewedPair
 from ..notation import result
 from .agreement import (
     NO_ACCUMULATION,
-    RARELY,
     WRONG_STATISTIC,
     check_against_mx2,
+    check_growing_resamples,
     check_knife_edge,
-    dcrt_and_mx2,
 )
-from .normality import fitted
+from .normality import conditions, fitted
+from .second_set import check_second_set_alone, wild_fit
 
 EITHER_ROUTE = result(
     "corollary-7",
@@ -37,17 +38,19 @@ def test_first_set(evidence):
     $Z - (X - \mathrm E[X \mid Z])/6$ plus a skewed error. Both fits are sample means, which ignore
     $Z$. Confounding nearly cancels the effect, so $T/S$ stays within reach of $z$."""
     law = SkewedPair("binomial", intercept=-1, slope=1 / 2, effect=-1 / 6)
-    check_against_mx2(evidence, dcrt_and_mx2(fitted(law, "intercept")), within=RARELY)
+    check_against_mx2(evidence, fitted(law, "intercept"), *conditions(law.shape))
+    check_growing_resamples(evidence, fitted(law, "intercept"))
 
 
 @instance(EITHER_ROUTE)
 def test_second_set(evidence):
-    r"""The second set, with consistent fits under the null
+    """The second set alone, with a fit that is wild where it does no harm
 
-    $Z$ is uniform on $(-1, 1)$, $X$ is Bernoulli with log odds $Z + 1$, and $Y$ is $Z$ plus a
-    skewed error. Logistic and linear regressions are fitted in sample."""
-    trial = dcrt_and_mx2(fitted(SkewedPair("binomial", intercept=1)))
-    check_against_mx2(evidence, trial, within=RARELY)
+    Theorem 9's law, for which the sum in Lyap-1 diverges. Inverting the characteristic function
+    gives the tail for infinitely many resamples."""
+    check_against_mx2(evidence, wild_fit, resample=InvertedBernoulli())
+    check_growing_resamples(evidence, wild_fit)
+    check_second_set_alone(evidence)
 
 
 @control(EITHER_ROUTE, breaks="the condition against accumulation, as printed and as corrected")

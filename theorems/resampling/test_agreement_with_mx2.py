@@ -1,7 +1,5 @@
 """Corollary 1: the dCRT and the MX(2) F-test come to agree."""
 
-import math
-
 from verify.checks import control, erratum, exactly, instance
 from verify.methods.fit import fit_regressions
 
@@ -11,13 +9,13 @@ from ..laws.skewed_pair import SkewedPair
 from ..notation import LEVEL, NORMAL, result
 from .agreement import (
     NO_ACCUMULATION,
-    RARELY,
     WRONG_STATISTIC,
     check_against_mx2,
+    check_growing_resamples,
     check_knife_edge,
-    dcrt_and_mx2,
+    disagreement,
 )
-from .normality import fitted
+from .normality import conditions, fitted
 
 AGREEMENT = result(
     "corollary-1",
@@ -36,9 +34,11 @@ AGREEMENT = result(
 @instance(AGREEMENT)
 def test_bernoulli_resampling(evidence):
     r"""$Z$ is uniform on $(-1, 1)$, $X$ is Bernoulli with log odds $Z - 1$, and $Y$ is $Z$ plus a
-    skewed error. Logistic and linear regressions are fitted in sample."""
-    trial = dcrt_and_mx2(fitted(SkewedPair("binomial", intercept=-1)))
-    check_against_mx2(evidence, trial, within=RARELY)
+    skewed error. Logistic and linear regressions are fitted in sample. The saddlepoint tail
+    stands for infinitely many resamples."""
+    draw_fit = fitted(SkewedPair("binomial", intercept=-1))
+    check_against_mx2(evidence, draw_fit, *conditions("binomial"))
+    check_growing_resamples(evidence, draw_fit)
 
 
 @instance(AGREEMENT)
@@ -56,7 +56,9 @@ def test_infinitely_many_skewed_resamples(evidence):
         because="The normal probability between $z$ and the standardised gamma quantile. The rare "
         "samples with a negative $Y_i$ change it by less than 0.0001.",
     )
-    check_against_mx2(evidence, dcrt_and_mx2(draw_fit, math.inf, ShiftedExponential()), within=band)
+    known = disagreement("The tests disagree, against the exact chance", within=band)
+    hypotheses = conditions("exponential")
+    check_against_mx2(evidence, draw_fit, known, *hypotheses, resample=ShiftedExponential())
 
 
 @control(AGREEMENT, breaks="the condition against accumulation, as printed and as corrected")

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 
 import pytest
 
@@ -71,7 +72,7 @@ def untied(n_resamples):
 
 def summed(law, alternative, mean, resolution=0.005):
     return exactly(
-        lambda n: law.size(n, alternative, FEW, LEVEL, mean),
+        cache(lambda n: law.size(n, alternative, FEW, LEVEL, mean)),
         resolution=resolution,
         because="The size is summed over the values of the statistic, with ties counted.",
     )

@@ -7,11 +7,11 @@ from ..notation import result
 from .normality import (
     CONDITIONS,
     SETTING,
-    check_normal_limit,
+    check_exact_law,
+    check_resamples,
     check_skellam_limit,
     conditions,
     fitted,
-    resampling,
 )
 
 NORMAL_LIMIT = result(
@@ -24,14 +24,15 @@ NORMAL_LIMIT = result(
     $1 - \alpha$ quantile, the dCRT's critical value, tends in probability to the normal quantile
     $z$.""",
     remark=r"""Neither the null hypothesis nor a good fit is needed. Gaussian resampling makes
-    $\tilde T / S$ exactly normal at every $n$, so the checks resample from other laws.""",
+    $\tilde T / S$ exactly normal at every $n$, so the checks resample from other laws. They
+    measure the dCRT's own draws, and the exact law, by inverting its characteristic function.""",
     uses=["theorem-9"],
 )
 
 
-def check(evidence, law, **options):
-    trial = resampling(fitted(law), shape=law.shape)
-    check_normal_limit(evidence, trial, *conditions(law.shape), **options)
+def check(evidence, law):
+    check_resamples(evidence, fitted(law))
+    check_exact_law(evidence, fitted(law), law.shape, *conditions(law.shape))
 
 
 @instance(NORMAL_LIMIT)
@@ -51,9 +52,12 @@ def test_poisson_resampling(evidence):
 @instance(NORMAL_LIMIT)
 def test_skewed_resampling(evidence):
     r"""$Z$ is uniform on $(-1, 1)$, $X$ is $Z$ plus an exponential error of variance $2 + Z$, and
-    $Y$ is $Z$ plus a skewed error. Both are fitted in sample by least squares. The caller's law
-    draws exponential errors with the pooled variance."""
-    check(evidence, SkewedPair("exponential"), ladder=(16, 64, 256))
+    $Y$ is $Z$ plus a skewed error. Both are fitted in sample by least squares. The resampled
+    errors are exponential, with the pooled variance."""
+    law = SkewedPair("exponential")
+    check_exact_law(
+        evidence, fitted(law), law.shape, *conditions(law.shape), ladder=(300, 1200, 4800)
+    )
 
 
 @control(NORMAL_LIMIT, breaks="the Lyapunov condition (Lyap-1)")

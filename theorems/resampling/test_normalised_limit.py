@@ -5,28 +5,34 @@ import math
 from scipy.stats import t
 
 from verify.checks import Erratum, at_least, control, erratum, exactly, instance
-from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import fit_regressions
 from verify.methods.gcm import gcm_test
 
 from ..laws.knife_edge import nearly_constant_response, steering_mean
 from ..laws.resamplers import StudentisedNormal
 from ..laws.skewed_pair import SkewedPair
+from ..laws.two_groups import binary_pair
 from ..notation import LEVEL, Z, result
-from .agreement import NEARLY_ALWAYS, NO_ACCUMULATION, RARELY, RESAMPLES, disagreement, near_z
+from .agreement import (
+    LADDER,
+    NEARLY_ALWAYS,
+    NO_ACCUMULATION,
+    TwoTests,
+    check_growing_resamples,
+    disagreement,
+    near_z,
+    two_tests,
+)
 from .normality import (
     CONDITIONS,
-    LADDER,
-    NEAR_NORMAL,
-    NEAR_Z,
     SETTING,
-    check_normal_limit,
+    STALLED_CRITICAL_VALUE,
+    TO_ZERO,
+    check_enumerated_law,
+    check_resamples,
     conditions,
-    critical_gap,
-    distance,
     fitted,
     rare_events,
-    resampling,
 )
 
 NORMALISED = result(
@@ -54,20 +60,15 @@ NORMALISED = result(
         $(1 - n^{-2})^n$.""",
         consequences="""Corollary 5 is unaffected: under its assumptions the GCM statistic tends to
         $N(0,1)$, so the added condition holds.""",
+        weight="correction",
     ),
     remark="The critical value is random, so its printed limit is read as a limit in probability.",
     uses=["theorem-1", "lemma-8", "theorem-6", "lemma-1", "lemma-3"],
 )
 
 
-def check_against_gcm(evidence, draw_fit, n_resamples, resample=None, **bands):
-    def trial(rng, n, size):
-        fit = draw_fit(rng, n, size)
-        options = {"n_resamples": n_resamples, "resample": resample, "rng": rng}
-        return dcrt_test(fit, "greater", normalize=True, **options), gcm_test(fit, "greater")
-
-    accumulation = near_z("GCM statistic", lambda both: both[1].statistic)
-    evidence.check(trial, disagreement(**bands), accumulation, n=LADDER)
+def with_gaussian_resampling(draw_fit):
+    return two_tests(draw_fit, resample=StudentisedNormal(), normalize=True)
 
 
 @instance(NORMALISED)
@@ -75,8 +76,26 @@ def test_bernoulli_resampling(evidence):
     r"""$Z$ is uniform on $(-1, 1)$, $X$ is Bernoulli with log odds $Z - 1/2$, and $Y$ is $Z$ plus a
     skewed error. Logistic and linear regressions are fitted in sample."""
     draw_fit = fitted(SkewedPair("binomial", intercept=-1 / 2))
-    check_normal_limit(evidence, resampling(draw_fit, normalize=True), *conditions("binomial"))
-    check_against_gcm(evidence, draw_fit, RESAMPLES, within=RARELY)
+    check_resamples(evidence, draw_fit, normalize=True)
+    check_growing_resamples(evidence, draw_fit, normalize=True)
+
+    def trial(rng, n, size):
+        fit = draw_fit(rng, n, size)
+        return TwoTests(fit, None, gcm_test(fit, "greater"))
+
+    evidence.check(trial, near_z("GCM statistic"), *conditions("binomial"), n=LADDER)
+
+
+@instance(NORMALISED)
+def test_binary_variables(evidence):
+    r"""$X$ is Bernoulli$(0.4)$ and $Y$ is Bernoulli$(0.3 + 0.1X)$, with no $Z$, and both fits are
+    sample means. The resampling law depends on two counts, and is summed exactly."""
+
+    def draw_fit(rng, n, size):
+        models = {"x_model": "intercept", "y_model": "intercept", "x_family": "binomial"}
+        return fit_regressions(*binary_pair(rng, n, size), None, **models)
+
+    check_enumerated_law(evidence, draw_fit, *conditions("binomial"), normalize=True)
 
 
 @instance(NORMALISED)
@@ -93,7 +112,14 @@ def test_infinitely_many_gaussian_resamples(evidence):
         resolution=0.004,
         because="The normalised dCRT is the t-test, so this is the GCM test's excess size.",
     )
-    check_against_gcm(evidence, draw_fit, math.inf, StudentisedNormal(), within=band)
+    evidence.check(
+        with_gaussian_resampling(draw_fit),
+        disagreement(within=TO_ZERO),
+        disagreement("The tests disagree, against the exact chance", within=band),
+        near_z("GCM statistic"),
+        *conditions("gaussian"),
+        n=LADDER,
+    )
 
 
 @control(NORMALISED, breaks="the Lyapunov condition (Lyap-1)")
@@ -105,13 +131,9 @@ def test_rare_events(evidence):
         resolution=0.01,
         because="A continuous law misses one side of an atom by at least half its mass.",
     )
-    evidence.check(
-        resampling(rare_events(y_power=1 / 2), normalize=True),
-        distance(outside=NEAR_NORMAL, within=atom),
-        critical_gap(outside=NEAR_Z),
-        *conditions("binomial"),
-        n=LADDER,
-    )
+    draw_fit, hypotheses = rare_events(y_power=1 / 2), conditions("binomial", outside=TO_ZERO)
+    check_resamples(evidence, draw_fit, normalize=True, outside=TO_ZERO, within=atom)
+    check_enumerated_law(evidence, draw_fit, *hypotheses, normalize=True, **STALLED_CRITICAL_VALUE)
 
 
 @erratum(NORMALISED)
@@ -125,5 +147,10 @@ def test_a_statistic_held_between_the_critical_values(evidence):
         mean = steering_mean(x, between * x.std(axis=-1, keepdims=True))
         return fit_regressions(x, y, None, x_model=mean, y_model=0, variance=[1])
 
-    bands = {"outside": RARELY, "within": NEARLY_ALWAYS}
-    check_against_gcm(evidence, draw_fit, math.inf, StudentisedNormal(), **bands)
+    evidence.check(
+        with_gaussian_resampling(draw_fit),
+        disagreement(outside=TO_ZERO, within=NEARLY_ALWAYS),
+        near_z("GCM statistic", outside=TO_ZERO),
+        *conditions("gaussian"),
+        n=LADDER,
+    )

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import binom, chi, t
 
-from verify.checks import Probability, Quantile, control, exactly, instance
+from verify.checks import Probability, Vanishing, control, exactly, instance, tends_to
 
 from ..notation import LEVEL, NORMAL, Z, result
 from .agreement import NO_ACCUMULATION
@@ -17,24 +17,35 @@ TWO_CRITICAL_VALUES = result(
     + "Then the chance that the tests disagree tends to 0.",
 )
 
-LADDER = (25, 100, 400)
+LADDER = (400, 6400, 102_400)
+TO_ZERO = tends_to(0)
 
 
-def check(evidence, trial, **bands):
-    """`trial` draws the statistic and the first test's critical value."""
+def disagreement(name="The tests disagree", **bands):
+    """For a trial that draws the statistic and the first test's critical value."""
+    return Probability(name, lambda d: (d[0] > d[1]) != (d[0] > Z), kind="disagreement", **bands)
+
+
+def check(evidence, trial, known, broken=None):
+    """`known` is the exact chance of disagreeing, and `broken` the hypothesis that fails."""
+
+    def bands(hypothesis):
+        return {"hypothesis": True, "outside" if hypothesis == broken else "within": TO_ZERO}
+
+    def with_window(rng, n, size):
+        return *trial(rng, n, size), np.full(size, 3 / np.sqrt(n))
+
     evidence.check(
-        trial,
-        Probability(
-            "The tests disagree",
-            lambda d: (d[0] > d[1]) != (d[0] > Z),
-            kind="disagreement",
-            **bands,
-        ),
-        Quantile("|Cₙ − z|", lambda d: abs(d[1] - Z), hypothesis=True),
-        Probability("P(|Tₙ − z| ≤ 0.1)", lambda d: abs(d[0] - Z) <= 0.1, hypothesis=True),
+        with_window,
+        disagreement(outside=TO_ZERO, within=known) if broken else disagreement(within=TO_ZERO),
+        Vanishing("Cₙ − z", lambda d: d[1] - Z, **bands("convergence")),
+        Probability("P(|Tₙ − z| ≤ 3/√n)", lambda d: abs(d[0] - Z) <= d[2], **bands("accumulation")),
         n=LADDER,
         block=4096,
     )
+    if not broken:
+        exact = disagreement("The tests disagree, against the exact chance", within=known)
+        evidence.check(trial, exact, n=(25, 100, 400), block=4096)
 
 
 def between_t_and_z(n):
@@ -63,7 +74,7 @@ def test_student_against_normal(evidence):
         spread = np.sqrt(rng.chisquare(n - 1, size) / (n - 1))
         return rng.standard_normal(size), t.isf(LEVEL, n - 1) * spread
 
-    check(evidence, trial, within=T_AGAINST_Z)
+    check(evidence, trial, T_AGAINST_Z)
 
 
 @instance(TWO_CRITICAL_VALUES)
@@ -83,7 +94,7 @@ def test_a_critical_value_that_follows_the_statistic(evidence):
         return binom.pmf(counts, n, 0.3) @ ((values > Z) & (values <= Z / (1 - 2 / np.sqrt(n))))
 
     because = r"The binomial probability that $z < T_n \le z / (1 - 2 / \sqrt n)$."
-    check(evidence, trial, within=exactly(between, resolution=0.003, because=because))
+    check(evidence, trial, exactly(between, resolution=0.003, because=because))
 
 
 @control(TWO_CRITICAL_VALUES, breaks="the condition against accumulation")
@@ -96,7 +107,7 @@ def test_a_statistic_that_closes_on_z(evidence):
     known = exactly(
         NORMAL.cdf(1) - 0.5, resolution=0.015, because=r"The chance that $0 < e \le 1$."
     )
-    check(evidence, trial, outside=T_AGAINST_Z, within=known)
+    check(evidence, trial, known, broken="accumulation")
 
 
 @control(TWO_CRITICAL_VALUES, breaks="the convergence of the critical value")
@@ -111,4 +122,4 @@ def test_a_critical_value_that_is_right_only_on_average(evidence):
         resolution=0.005,
         because="Half the normal probability within 1/2 of $z$.",
     )
-    check(evidence, trial, outside=T_AGAINST_Z, within=known)
+    check(evidence, trial, known, broken="convergence")

@@ -1,32 +1,19 @@
 """Theorem 9: Theorem 1's conclusions follow from either of two sets of assumptions."""
 
-from typing import NamedTuple
-
-from verify.arrays import Floats
 from verify.checks import control, instance
-from verify.laws import Draw
-from verify.methods.fit import Fit
 
-from ..laws.hypotheses import (
-    error_product,
-    fourth_moment,
-    largest_weighted_error,
-    variance_gap,
-)
-from ..laws.skewed_pair import ERROR_FOURTH_MOMENT, SkewedPair
+from ..laws.skewed_pair import SkewedPair
 from ..notation import result
 from .normality import (
     CONDITIONS,
     SETTING,
-    check_normal_limit,
+    check_exact_law,
+    check_resamples,
     check_skellam_limit,
     conditions,
-    fit_to,
     fitted,
-    hypothesis,
-    resample,
-    resampling,
 )
+from .second_set import check_second_set_alone, wild_fit
 
 TWO_ROUTES = result(
     "theorem-9",
@@ -46,17 +33,6 @@ TWO_ROUTES = result(
 )
 
 
-class Drawn(NamedTuple):
-    pair: Draw
-    fit: Fit
-    statistics: Floats
-
-
-def second_lyapunov_sum(drawn):
-    moments = ERROR_FOURTH_MOMENT * fourth_moment("binomial", drawn.fit.variance_x)
-    return moments.mean(axis=-1) / drawn.fit.shape[-1]
-
-
 @instance(TWO_ROUTES)
 def test_first_set(evidence):
     r"""The first set, with poor fits and a false null
@@ -65,29 +41,22 @@ def test_first_set(evidence):
     $Z + X - \mathrm E[X \mid Z]$ plus a skewed error. Both fits are sample means, which ignore $Z$.
     The second set of assumptions fails."""
     law = SkewedPair("binomial", intercept=-1, effect=1)
-    check_normal_limit(evidence, resampling(fitted(law, "intercept")), *conditions(law.shape))
+    draw_fit = fitted(law, "intercept")
+    check_resamples(evidence, draw_fit)
+    check_exact_law(evidence, draw_fit, law.shape, *conditions(law.shape))
 
 
 @instance(TWO_ROUTES)
 def test_second_set(evidence):
-    r"""The second set, with consistent fits under the null
+    r"""The second set alone, with a fit that is wild where it does no harm
 
-    $Z$ is uniform on $(-1, 1)$, $X$ is Bernoulli with log odds $Z + 1$, and $Y$ is $Z$ plus a
-    skewed error of variance 1. Logistic and linear regressions are fitted in sample."""
-    law = SkewedPair("binomial", intercept=1)
-
-    def trial(rng, n, size, inner):
-        pair = law(rng, n, size)
-        return Drawn(pair, *resample(fit_to(pair, law), inner, rng))
-
-    check_normal_limit(
-        evidence,
-        trial,
-        hypothesis("√n × product of the fits' errors", lambda d: error_product(d.pair, d.fit)),
-        hypothesis("Largest weighted error", lambda d: largest_weighted_error(d.pair, d.fit)),
-        hypothesis("Average error of the fitted variance", lambda d: variance_gap(d.pair, d.fit)),
-        hypothesis("Lyapunov sum with Y's true moments, δ = 2", second_lyapunov_sum),
-    )
+    $Z$ is uniform on $(-1, 1)$, and $Y$ is $Z$ plus a skewed error. Its least-squares fit is moved
+    by $b = n^{\log \log n}$ where $Z > 0.8$. The Bernoulli $X$ has a known mean, which is
+    $1/(n b^2)$ there and has log odds $Z + 1$ elsewhere. The weighted errors vanish, but the sum in
+    Lyap-1 is near $(b/\sqrt n)^\delta / (10 n)$, and diverges for every $\delta$."""
+    check_resamples(evidence, wild_fit)
+    check_exact_law(evidence, wild_fit, "binomial")
+    check_second_set_alone(evidence)
 
 
 @control(TWO_ROUTES, breaks="the Lyapunov condition of each set, and the second's moment bound")
