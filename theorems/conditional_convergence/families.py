@@ -19,6 +19,8 @@ from ..laws.terms import Bernoulli, DyadicPareto, Gamma, Normal, Terms
 from ..laws.triangular import WeightedArray
 
 LARGEST_N = 10**12  # a sum of this many terms still has digits to spare after it is centred
+START = (100, 400, 1600)  # where a sound family's laws still differ, and whence the hardest climb
+FAR_OUT = (LARGEST_N // 10**4, LARGEST_N // 100, LARGEST_N)  # for a widened family
 
 
 def grid(least: float, most: float, parts: int = 10) -> st.SearchStrategy[float]:
@@ -91,9 +93,11 @@ def lyapunov_arrays(draw: st.DrawFn) -> WeightedArray:
     """Theorem 8. At least n**0.6 / 2 leading terms are present on average, and moments of order 2.5
     are bounded, so the Lyapunov ratio at δ = 1/2 is of order n**-0.15 at most, whatever the growth.
     """
-    crowd = draw(falling(1, 0.6))
-    rarity, growth = draw(grid(0, crowd - 0.6)), draw(grid(0, 2))
     leading, rest = draw(terms(2.75)), draw(LIGHT_TERMS)
+    # Heavy-tailed sums cost ten times as much to draw, so they are kept from the slowest rates.
+    present = 0.9 if isinstance(leading, DyadicPareto) else 0.6
+    crowd = draw(falling(1, present))
+    rarity, growth = draw(grid(0, crowd - present)), draw(grid(0, 2))
     return WeightedArray(leading, rest, crowd, growth, rarity, draw(SPREADS))
 
 

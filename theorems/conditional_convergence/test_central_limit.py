@@ -16,6 +16,7 @@ from verify.checks import (
 from ..laws.terms import EXPONENTIAL, Bernoulli, DyadicPareto
 from ..laws.triangular import WeightedArray, normal_scale_distance
 from ..notation import NORMAL, berry_esseen, result
+from . import families
 
 CENTRAL_LIMIT = result(
     "theorem-8",
@@ -82,6 +83,34 @@ def test_terms_without_a_third_moment(evidence):
     Lyapunov ratio falls as $n^{-1/4}$, so it is followed further than the distance."""
     law = WeightedArray(DyadicPareto(2.75), Bernoulli(0.2))
     check_limit(evidence, law, delta=0.5, lyapunov_ladder=(*LADDER, 10**8, 10**12))
+
+
+@instance(CENTRAL_LIMIT)
+def test_a_search_over_arrays(evidence):
+    r"""Arrays that meet the Lyapunov condition with $\delta = 1/2$."""
+    evidence.search(
+        families.lyapunov_arrays(),
+        distance(lambda row: row.standardised, within=tends_to(0)),
+        n=families.START,
+        up_to=families.LARGEST_N,
+        worst=2,
+        family=r"""Normal, Bernoulli, gamma or heavy-tailed terms, with weights drawn by
+        $\mathcal F_n$. Some grow and become rare as powers of $n$, but at least $n^{0.6}/2$ of
+        those are present on average.""",
+    )
+
+
+@control(CENTRAL_LIMIT, breaks="the Lyapunov condition")
+def test_a_search_without_lyapunov(evidence):
+    """Arrays of independent terms with finite variances, and nothing more."""
+    evidence.search(
+        families.arrays_without_lyapunov(),
+        distance(lambda row: row.standardised, outside=tends_to(0)),
+        n=families.FAR_OUT,
+        examples=50,
+        family=r"""Normal, Bernoulli, gamma or heavy-tailed terms, with weights drawn by
+        $\mathcal F_n$. Any number of them grow and become rare, as powers $n^{k/2}$.""",
+    )
 
 
 @control(CENTRAL_LIMIT, breaks="the Lyapunov condition")

@@ -1,7 +1,7 @@
 """Theorem 5: Polya's theorem, given F_n."""
 
 import numpy as np
-from scipy.stats import bernoulli, expon
+from scipy.stats import bernoulli, expon, uniform
 
 from verify.checks import (
     ConditionalDistance,
@@ -15,6 +15,7 @@ from verify.checks import (
 from ..laws.terms import Bernoulli
 from ..laws.triangular import WeightedArray, scaled_minimum, scaled_minimum_distance, signs
 from ..notation import NORMAL, result
+from . import families
 
 POLYA = result(
     "theorem-5",
@@ -69,6 +70,21 @@ def test_an_exponential_limit(evidence):
     )
     bounded = supremum(expon(), "The same gap, against its bound", within=band)
     evidence.check(scaled_minimum, bounded, n=(16, 64, 256))
+
+
+@instance(POLYA)
+def test_a_search_over_approximations(evidence):
+    """Laws with vanishing faults, each mapped through its limit's distribution function."""
+    evidence.search(
+        families.approximations(),
+        supremum(uniform(), within=tends_to(0)),
+        n=families.START,
+        up_to=families.LARGEST_N,
+        worst=2,
+        family=r"""Six continuous limits, among them skewed and heavy-tailed ones and two with
+        unbounded densities. $W_n$ is rounded to a lattice, moved by $\mathcal F_n$ and rarely
+        replaced by $n$, by amounts that fall as $n^{-1/2}$ to $1/n$.""",
+    )
 
 
 @control(POLYA, breaks="the continuity of the limit")

@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import expon
+from scipy.stats import expon, uniform
 
 from verify.checks import ConditionalDistance, Vanishing, control, instance, tends_to
 
 from ..laws.terms import EXPONENTIAL
 from ..laws.triangular import WeightedArray, normal_scale_distance, scaled_minimum
 from ..notation import NORMAL, result
+from . import families
 
 SLUTSKY = result(
     "theorem-6",
@@ -31,9 +32,8 @@ class Parts(NamedTuple):
     b: np.ndarray
 
 
-def distance(limit, **bands):
-    name = "Kolmogorov distance of aₙWₙ + bₙ, given Fₙ"
-    return ConditionalDistance(name, lambda p: p.a * p.w + p.b, to=limit, **bands)
+def distance(limit, of=lambda p: p.a * p.w + p.b, **bands):
+    return ConditionalDistance("Kolmogorov distance of aₙWₙ + bₙ, given Fₙ", of, to=limit, **bands)
 
 
 def perturbation(**bands):
@@ -94,6 +94,20 @@ def test_a_shift_that_is_rarely_huge(evidence):
         return Parts(1 + step * (w > 1), w, np.where(w < step, n, u * step))
 
     check_limit(evidence, trial, expon())
+
+
+@instance(SLUTSKY)
+def test_a_search_over_perturbations(evidence):
+    """Perturbed laws, each mapped through its limit's distribution function."""
+    evidence.search(
+        families.perturbations(),
+        distance(uniform(), lambda mapped: mapped, within=tends_to(0)),
+        n=families.START,
+        up_to=families.LARGEST_N,
+        worst=2,
+        family=r"""$W_n$ comes from Theorem 5's family. $a_n - 1$ and $b_n$ fall as $n^{-1/2}$ to
+        $1/n$, and depend on $W_n$, on $\mathcal F_n$ or on neither. Rarely, $b_n = n$.""",
+    )
 
 
 @control(SLUTSKY, breaks=r"$b_n \to 0$")

@@ -1,12 +1,20 @@
 """Theorem 7: given F_n, an average of independent terms settles on its mean."""
 
-from verify.checks import ConditionalProbability, Erratum, control, erratum, instance
+from verify.checks import (
+    ConditionalProbability,
+    Erratum,
+    Vanishing,
+    control,
+    erratum,
+    instance,
+    tends_to,
+)
 
 from ..laws.terms import EXPONENTIAL, Bernoulli, DyadicPareto, Normal
 from ..laws.triangular import WeightedArray
 from ..notation import result
-from . import weak_law
-from .weak_law import LADDER, SETTLES, condition, sufficient_condition
+from . import families, weak_law
+from .weak_law import AVERAGE, LADDER, SETTLES, condition, sufficient_condition
 
 WEAK_LAW = result(
     "theorem-7",
@@ -38,6 +46,15 @@ WEAK_LAW = result(
         the moment condition, Hölder's inequality applies, and the ratio tends to 1 as claimed.""",
     ),
 )
+
+
+MOMENT_CONDITION = weak_law.vanishing_hypothesis(
+    "Moment condition", lambda drawn: drawn["condition"]
+)
+
+
+def average(**bands):
+    return Vanishing(AVERAGE, lambda drawn: drawn["average"], **bands)
 
 
 def check_chebyshev(evidence, law):
@@ -78,6 +95,21 @@ def test_one_term_far_larger_than_the_rest(evidence):
     check_chebyshev(evidence, law)
 
 
+@instance(WEAK_LAW)
+def test_a_search_over_arrays(evidence):
+    r"""Arrays that meet the moment condition with some $\delta$ from 1/2 to 1."""
+    evidence.search(
+        families.weak_law_laws(),
+        average(within=tends_to(0)),
+        MOMENT_CONDITION,
+        n=(100, 1600, 25_600),
+        up_to=families.LARGEST_N,
+        family=r"""Normal, Bernoulli, gamma or heavy-tailed terms, with weights drawn by
+        $\mathcal F_n$. From one term to half the row grow and become rare as powers of $n$, while
+        the condition falls as $n^{-1/2}$ or faster.""",
+    )
+
+
 @control(WEAK_LAW, breaks="the moment condition")
 def test_rare_spikes(evidence):
     r"""Terms $n \cdot \mathrm{Bernoulli}(1/n)$. The condition's left side is 1 at every $n$."""
@@ -94,3 +126,17 @@ def test_cauchy_terms(evidence):
 def test_a_third_moment_is_not_enough(evidence):
     r"""Independent $N(0, n)$ terms, which meet the printed condition with $\delta = 2$."""
     weak_law.check_wide_normal_terms(evidence)
+
+
+@erratum(WEAK_LAW)
+def test_a_search_of_the_printed_statement(evidence):
+    r"""Arrays that meet the moment condition with some $\delta$ up to 3."""
+    evidence.search(
+        families.printed_weak_law_laws(),
+        average(outside=tends_to(0)),
+        MOMENT_CONDITION,
+        n=families.FAR_OUT,
+        examples=80,
+        family=r"""Normal, Bernoulli, gamma or heavy-tailed terms. Half of them have variances that
+        grow as any power $n^{k/3}$ at which the condition falls as $n^{-1/4}$ or faster.""",
+    )

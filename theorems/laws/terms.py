@@ -94,7 +94,7 @@ class DyadicPareto:
     index: float
 
     def __str__(self) -> str:
-        return f"powers of two with tail index {self.index:g}"
+        return f"dyadic Pareto with tail index {self.index:g}"
 
     @property
     def mean(self) -> float:
