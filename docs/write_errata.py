@@ -1,45 +1,64 @@
 """Print docs/errata.md from the claims, so that the page and the report cannot disagree."""
 
 import textwrap
+from itertools import groupby
 
 from theorems.paper import PAPER
 from verify.cli.catalogue import marked_checks
+from verify.engine.report.content.claims import (
+    WEIGHT_HEADINGS,
+    SharedErratum,
+    counted_by_weight,
+    errata_of,
+    label,
+)
+from verify.engine.report.numbers import listed
 
-OPENING = f"""# Errata
+OPENING = """# Errata
 
-Some statements in {PAPER.citation}, do not hold as printed. The repairs are small, and the paper's
-main results survive them. Every entry below has two checks: one supports the repaired statement,
-and one runs the counterexample, which must refute the printed conclusion.
+We found {count} in {citation}. The repairs are small, and the paper's main results survive them. A
+mistake that a theorem shares with its corollary is counted once.
+
+Every claim below has a check that supports the repaired statement, and one that runs the
+counterexample, which must refute the printed conclusion. [The glossary](glossary.md) names the
+hypotheses.
 
 `python docs/write_errata.py > docs/errata.md` writes this page from the claims in `theorems/`."""
 
-CLOSING = r"""## Two passages to read with care
+CLOSING = """## In the simulation study
 
-**Theorem 3** puts its conditions on the fits and the moments on all laws of the null class. Taking
-the laws one at a time is not enough: the conditions are needed for sequences drawn from the class,
-which is how Corollary 3 states them. A control of Theorem 3 shows a class in which each law
-qualifies, yet the GCM test's size tends to 1.
+The second conclusion on power ranks the post-lasso above the lasso. The paper's figures and its
+discussion rank them the other way, so the two names appear to have been exchanged. This is no
+numbered result, and is not counted above. [The study's report](study.md) counts the cells."""
 
-**The simulation study's second conclusion on power** ranks the post-lasso above the lasso.
-The paper's figures and its discussion rank them the other way, so the two names
-appear to have been exchanged. [The study's report](study.md) counts the cells."""
+PARTS = {
+    "printed": "As printed",
+    "correction": "Correction",
+    "counterexample": "Counterexample",
+    "consequences": "What depends on it",
+}
 
 
 def page() -> str:
     claims = {claim.id: claim for claim, _ in marked_checks()}
-    parts = [OPENING]
-    for name in PAPER.claim_ids:
-        if erratum := claims[name].erratum:
-            parts += [
-                f"## {name.replace('-', ' ').capitalize()}: {claims[name].title}",
-                erratum.summary,
-                f"**As printed.** {erratum.printed}",
-                f"**Correction.** {erratum.correction}",
-                f"**Counterexample.** {erratum.counterexample}",
-                f"**What depends on it.** {erratum.consequences}",
-            ]
+    errata = errata_of(claims[name] for name in PAPER.claim_ids)
+    parts = [OPENING.format(count=counted_by_weight(errata), citation=PAPER.citation)]
+    for weight, group in groupby(errata, key=lambda shared: shared.erratum.weight):
+        parts.append(f"## {WEIGHT_HEADINGS[weight]}")
+        parts += [part for shared in group for part in _entry(shared)]
     paragraphs = "\n\n".join([*parts, CLOSING]).split("\n\n")
     return "\n\n".join(map(_wrapped, paragraphs)) + "\n"
+
+
+def _entry(shared: SharedErratum) -> list[str]:
+    """Where the claims word a part differently, each wording is given."""
+    names = listed(label(claim.id) for claim in shared.claims)
+    parts = [f"### {names}: {shared.claims[0].title}", shared.erratum.summary]
+    for field, heading in PARTS.items():
+        wordings = {getattr(claim.erratum, field): label(claim.id) for claim in shared.claims}
+        for text, name in wordings.items():
+            parts.append(f"**{heading}{f' ({name})' if len(wordings) > 1 else ''}.** {text}")
+    return parts
 
 
 def _wrapped(paragraph: str) -> str:

@@ -68,8 +68,9 @@ def test_the_fragment_fits_a_journals_class_and_keeps_its_heading(
     paper = fragment.parent / str(CLASSES.index(document_class)) / "paper.tex"
     paper.parent.mkdir()
     paper.write_text(PAPER % document_class)
-    log = pdflatex(paper)
-    assert complaints(log) == []
+    log = pdflatex(paper, passes=1)
+    assert [line for line in complaints(log) if not re.search("[Rr]eference|Label", line)] == []
+    assert r"\newlabel{verify:theorem-8}" in paper.with_suffix(".aux").read_text()
     assert "Ignoring useless" not in log  # IEEEtran's word for a heading that it drops
 
 

@@ -49,7 +49,7 @@ def test_a_gap_counts_on_its_side_only(side, gap, interval):
     assert (ladder.gap, ladder.gap_range) == (gap, interval)
 
 
-def test_a_slope_through_noise_is_in_brackets():
+def test_a_slope_through_noise_is_in_parentheses():
     assert Ladder(samples.limit()).slope == "−0.50"
     assert Ladder(samples.limit(interval=(0.0, 0.2))).slope == "(−0.50)"
 

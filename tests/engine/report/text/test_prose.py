@@ -5,8 +5,7 @@ import re
 
 import pytest
 
-from verify.engine.report.text import formulas
-from verify.engine.report.text import html, latex
+from verify.engine.report.text import formulas, html, latex
 from verify.engine.report.text.mathml import to_mathml
 from verify.engine.report.text.prose import Piece, paragraphs
 

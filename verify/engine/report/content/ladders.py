@@ -94,7 +94,7 @@ class Ladder:
 
     @property
     def slope(self) -> str:
-        """In brackets where it may be noise: fewer than two gaps are shown to be above zero."""
+        """In parentheses where it may be noise: fewer than two gaps are shown to be above zero."""
         if self.top.slope is None:
             return "–"
         text = f"{round(self.top.slope, 2) + 0:.2f}".replace("-", "−")

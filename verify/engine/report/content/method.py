@@ -16,7 +16,7 @@ _BASES = {
     "limit": "No simulation reaches a limit. The band is a tolerance around it, fixed beforehand, "
     "and only the largest $n$ is judged. Outside the tolerance, a gap that has stopped closing is "
     "refuted and any other is inconclusive. The slope of log gap on log $n$ describes the "
-    "estimates and is not judged; it is in brackets where the gaps may be noise.",
+    "estimates and is not judged; it is in parentheses where the gaps may be noise.",
     "exact": "The band is a value known at that $n$, give or take a resolution.",
     "bound": "The band is what an inequality guarantees at that $n$.",
     "strict": "The band is one side of a value, and leaves the value itself out.",

@@ -31,7 +31,7 @@ from verify.engine.report.figures.drawing import (
 from verify.engine.report.figures.ladder import draw_known_value
 from verify.engine.report.numbers import brief, gap, gap_interval
 
-SMALL, LARGE = (160.0, 118.0), (420.0, 215.0)
+SMALL, LARGE = (160.0, 118.0), (440.0, 210.0)
 _DEPTH = 2.0  # how many powers of ten below the tolerance the axis may reach
 _STAGGER = 3.0  # between the intervals of different lines at one n
 

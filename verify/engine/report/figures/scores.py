@@ -13,7 +13,7 @@ from verify.engine.report.figures.axes import (
 )
 from verify.engine.report.figures.drawing import Area, Disc, Drawing, Line, box, marker, ring
 
-_SIZE = (300.0, 170.0)
+_SIZE = (300.0, 210.0)
 _WIDEST_LINEAR = 20.0  # tolerances; a larger score makes the axis logarithmic
 
 
