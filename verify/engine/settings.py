@@ -20,8 +20,6 @@ PROFILES = {"standard": Profile((), 1.0, 1), "thorough": Profile((4,), 0.8, 10)}
 class Settings:
     seed: int = 0
     profile: str = "standard"
-    estimator: str | None = None
-    law: str | None = None  # given exactly when there is an estimator
     recipe: str | None = None  # of the one law that a search should judge
 
     def __post_init__(self) -> None:

@@ -50,7 +50,7 @@ def coin(chance):
     ],
 )
 def test_convergence_in_probability(trial, verdict):
-    assert check(trial, Vanishing("D"), n=LADDER)[0] == verdict
+    assert check(trial, Vanishing("D"), n=LADDER, block=72)[0] == verdict
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_convergence_in_probability(trial, verdict):
 )
 def test_coverage(chance, verdict):
     coverage = Probability("Coverage", kind="coverage", within=tends_to(0.95))
-    assert check(coin(chance), coverage, n=LADDER)[0] == verdict
+    assert check(coin(chance), coverage, n=LADDER, block=2048)[0] == verdict
 
 
 def test_only_the_top_rung_has_a_band():
@@ -98,7 +98,7 @@ def test_a_gap_that_is_closing_asks_for_a_larger_n():
     ],
 )
 def test_climbing(centre, up_to, verdict, reached):
-    found = check(noisy(centre, lambda n: 0), Vanishing("D"), n=LADDER, up_to=up_to)
+    found = check(noisy(centre, lambda n: 0), Vanishing("D"), n=LADDER, up_to=up_to, block=72)
     assert (found[0], found[2][-1].n) == (verdict, reached)
     assert [m.n for m in found[2] if m.band or m.verdict] == [reached]
 
@@ -131,7 +131,7 @@ def test_the_tolerance_comes_from_the_kind(quantity, limit, tolerance):
 @pytest.mark.parametrize(("chance", "verdict"), [(0.01, "supported"), (0.09, "refuted")])
 def test_a_limit_on_one_side(chance, verdict):
     size = Probability("Size", kind="size", within=tends_to(0.05, side="upper"))
-    assert check(coin(lambda n: chance), size, n=LADDER)[0] == verdict
+    assert check(coin(lambda n: chance), size, n=LADDER, block=2048)[0] == verdict
 
 
 @pytest.mark.parametrize(

@@ -27,8 +27,27 @@ def test_every_format_opens_whole(version, tmp_path):
     sample = SAMPLES / f"format-{version}.json"
     store.save(store.load(sample), tmp_path / "evidence.json")
     saved = json.loads((tmp_path / "evidence.json").read_bytes())
-    assert contains(saved, json.loads(sample.read_bytes()))
+    assert contains(saved, json.loads(sample.read_bytes()) | {"format": FORMAT})
     assert store.load(tmp_path) == store.load(sample)
+
+
+def test_format_1_gains_the_fields_that_it_kept_inside_text(tmp_path):
+    measurement = {
+        "name": "Ratio, against its known value",
+        "purpose": "known value",
+        "method": "0.75-quantile, by order statistics",
+        "replicates": 72,
+    }
+    check = {"id": "a", "claim": "c", "role": "control", "verdict": "inconclusive", "passed": False}
+    check |= {"measurements": [measurement], "notes": ["The time budget of 1 s ran out."]}
+    claim = {"id": "c", "title": "t", "statement": "s", "source": "Somebody, 1950"}
+    content = {"format": 1, "seed": 0, "claims": [claim], "checks": [check]}
+    (tmp_path / "e.json").write_text(json.dumps(content))
+    evidence = store.load(tmp_path / "e.json")
+    [found] = evidence.checks[0].measurements
+    assert (found.name, found.quantity, found.level) == (measurement["name"], "Ratio", 0.75)
+    assert evidence.checks[0].cut_short
+    assert evidence.claims[0].paper.citation == "Somebody, 1950"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -1,8 +1,11 @@
 """The intervals against their definitions, and their coverage where misses can be counted."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.special import lambertw
 
 from verify.checks import (
     ConditionalDistance,
@@ -12,6 +15,8 @@ from verify.checks import (
     Mean,
     Probability,
     Quantile,
+    Vanishing,
+    tends_to,
 )
 from verify.engine.montecarlo import intervals
 from verify.engine.montecarlo.looks import LOOKS, MISS, MISS_PER_LOOK, UNDECIDED, cap_for_rate
@@ -38,6 +43,59 @@ def test_kolmogorov_distance_respects_atoms():
     sample = np.array([0.0, 0, 0, 1])
     assert intervals.kolmogorov_distance(sample, stats.bernoulli(0.25)) == pytest.approx(0)
     assert intervals.kolmogorov_distance(sample, stats.bernoulli(0.5)) == pytest.approx(0.25)
+
+
+DISCRETE = [
+    *((stats.binom(10, 0.5, loc=loc), np.arange(11) + loc) for loc in (0, -5, 0.1, -1e9, 1e15)),
+    (
+        stats.rv_discrete(values=(1e-9 * np.arange(11), stats.binom.pmf(range(11), 10, 0.5))),
+        1e-9 * np.arange(11),
+    ),
+    # The class is in SciPy 1.16 and later.
+    *([(stats.Binomial(n=10, p=0.5), np.arange(11))] if hasattr(stats, "Binomial") else []),
+]
+
+
+@pytest.mark.parametrize(("law", "atoms"), DISCRETE)
+def test_a_discrete_law_is_at_no_distance_from_itself(law, atoms):
+    counts = [math.comb(10, k) for k in range(11)]
+    sample = np.repeat(atoms, counts).astype(float)
+    assert intervals.kolmogorov_distance(sample, law) == pytest.approx(0, abs=1e-12)
+    between_atoms = sample + (atoms[1] - atoms[0]) / 2
+    assert intervals.kolmogorov_distance(between_atoms, law) == pytest.approx(252 / 1024)
+
+
+def test_a_continuous_law_may_come_from_scipys_new_interface():
+    sample = np.random.default_rng(0).standard_t(3, 200)
+    expected = stats.kstest(sample, "norm").statistic
+    assert intervals.kolmogorov_distance(sample, stats.Normal()) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("scale", [0, 0.01, 0.3, 1, 100])
+def test_the_ky_fan_distance_agrees_with_its_definition(scale):
+    values = scale * np.random.default_rng(0).exponential(size=50).round(1)
+    candidates = [*values, *np.arange(51) / 50]
+    expected = min(epsilon for epsilon in candidates if (values > epsilon).mean() <= epsilon)
+    assert intervals.ky_fan_distance(values) == pytest.approx(expected)
+
+
+def test_a_mean_without_bounds_covers_about_as_often_as_it_says():
+    rng, mean = np.random.default_rng(3), Mean("m")
+    found = [mean.estimate(rng.gamma(4, size=4096), 0.2) for _ in range(1000)]
+    assert 150 < sum(not each.low <= 4 <= each.high for each in found) < 250
+
+
+def test_the_conditional_ky_fan_interval_covers_when_the_inner_noise_is_large():
+    """The gap given F_n is uniform on (0, 0.1), so the distance is 0.1 / 1.1."""
+    quantity = ConditionalProbability("p", to=0.5).under(tends_to(0))
+    rng, runs, misses, naive_misses = np.random.default_rng(4), 40, 0, 0
+    for _ in range(runs):
+        sample = rng.random((600, 40)) < rng.uniform(0.5, 0.6, (600, 1))
+        values = quantity.inner_values(sample, 600, 40)
+        found, naive = quantity.estimate(values, 0.1), Vanishing("v").estimate(values[:, 0], 0.1)
+        misses += not found.low <= 1 / 11 <= found.high
+        naive_misses += not naive.low <= 1 / 11 <= naive.high
+    assert misses <= 0.1 * runs < naive_misses
 
 
 @pytest.mark.parametrize("level", [0.1, 0.5, 0.77])
@@ -67,6 +125,9 @@ def test_the_looks_spend_no_more_than_the_level():
         (Quantile("q", level=0.75), lambda rng, k: rng.exponential(size=k), np.log(4)),
         (Distance("d", to=stats.uniform()), lambda rng, k: rng.random(k), 0),
         (Distance("d", to=stats.uniform()), lambda rng, k: rng.random(k) ** 2, 0.25),
+        (Vanishing("v"), lambda rng, k: rng.random(k), 0.5),
+        (Vanishing("v"), lambda rng, k: 100.0 * (rng.random(k) < 0.1), 0.1),
+        (Vanishing("v"), lambda rng, k: rng.exponential(size=k), lambertw(1).real),
     ],
 )
 def test_coverage_holds_over_all_looks_together(quantity, draw, truth):
@@ -77,7 +138,9 @@ def test_coverage_holds_over_all_looks_together(quantity, draw, truth):
         found = [quantity.estimate(values[:total], level / len(looks)) for total in looks]
         misses += any(not each.low <= truth <= each.high for each in found)
     assert misses <= level * runs
-    if isinstance(quantity, Probability | Quantile):  # these two are nearly exact, so misses occur
+    if isinstance(
+        quantity, Probability | Quantile | Vanishing
+    ):  # these are nearly exact, so misses occur
         assert misses > 0.05 * runs
 
 

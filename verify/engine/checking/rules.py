@@ -169,7 +169,8 @@ def _require_tight(quantity: Quantity, band: Band, sizes: Sequence[int], relaxed
         return
     top, (least, most) = sizes[-1], quantity.range
     low, high = band.ends(top)
-    if low <= least and most <= high and band.basis != "strict":
+    is_on_an_end = band.basis == "strict" and band.target(top) in (least, most)
+    if low <= least and most <= high and not is_on_an_end:
         raise ValueError(f"{quantity.name!r}: the band holds every possible value")
     if band.basis in ("limit", "strict"):
         return

@@ -11,7 +11,7 @@ _QUANTILE = re.compile(r"(0\.\d+)-quantile, by ")
 
 
 def _from_format_1(evidence: Evidence) -> Evidence:
-    """Format 1 kept a paper only as a citation, and two fields inside the text of others."""
+    """Format 1 kept a paper only as a citation, and three fields inside the text of others."""
     papers = {c.source: Paper(title=c.source, citation=c.source) for c in evidence.claims}
     claims = [
         claim.model_copy(update={"paper": papers[claim.source]}) if claim.source else claim
@@ -29,7 +29,8 @@ def _from_format_1(evidence: Evidence) -> Evidence:
                 "measurements": [
                     m.model_copy(update=fields(m.name, m.purpose, m.method))
                     for m in check.measurements
-                ]
+                ],
+                "cut_short": any(note.startswith("The time budget of") for note in check.notes),
             }
         )
         for check in evidence.checks

@@ -171,6 +171,7 @@ class Check(Record):
     pictures: list[Picture] = []
     notes: list[str] = []
     error: str | None = None
+    cut_short: bool = False  # a time budget or an interrupt stopped it
     replay: str = ""
     seconds: float = 0.0
 
@@ -270,15 +271,18 @@ class Comparison(Record):
 
     @property
     def is_clear(self) -> bool:
-        """Whether the gate opens. One that compared nothing stays shut."""
-        compared = any(change.status not in ("added", "removed") for change in self.changes)
-        return compared and not self.regressed
+        """Whether the gate opens. One that compared nothing, or was cut short, stays shut."""
+        statuses = {change.status for change in self.changes}
+        return bool(statuses - {"added", "removed"}) and not statuses & {"worse", "undecided"}
 
     @property
     def conclusion(self) -> str:
         if self.is_clear:
             return "No regression"
-        return "Regression found" if self.regressed else "Nothing in common to compare"
+        if self.regressed:
+            return "Regression found"
+        is_cut = any(change.status == "undecided" for change in self.changes)
+        return "Undecided" if is_cut else "Nothing in common to compare"
 
     @property
     def caveat(self) -> str:

@@ -6,15 +6,18 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.special import betainccinv, betaincinv
 from scipy.stats import binom
-from statsmodels.stats.proportion import proportion_confint
 
 from verify.arrays import Floats
 from verify.engine.montecarlo.distributions import cdf_with_left_limit
 
 
 def clopper_pearson(count: Any, total: int, miss: float) -> tuple[Any, Any]:
-    return proportion_confint(count, total, alpha=miss, method="beta")
+    """Straight from the beta function: statsmodels takes 0.5 ms a call, and Ky Fan makes twenty."""
+    low = betaincinv(count, total - count + 1, miss / 2)
+    high = betainccinv(count + 1, total - count, miss / 2)
+    return np.where(count == 0, 0.0, low)[()], np.where(count == total, 1.0, high)[()]
 
 
 def dkw_radius(total: int, miss: float) -> float:

@@ -193,7 +193,8 @@ class Mean(Quantity):
             mean, total = float(values.mean()), len(values)
         if self.doubt(values):
             return Estimate(mean, -math.inf, math.inf)
-        variance, span = float(values.var(ddof=1)), self.between[1] - self.between[0]
+        with np.errstate(over="ignore"):
+            variance, span = float(values.var(ddof=1)), self.between[1] - self.between[0]
         if self.assumption:
             radius = float(student.isf(miss / 2, total - 1)) * math.sqrt(variance / total)
         else:

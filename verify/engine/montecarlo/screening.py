@@ -70,8 +70,8 @@ def _arrays(name: Any, value: Any, seen: dict[int, Any]) -> Iterator[tuple[Any, 
 
 
 def _is_a_distribution(value: Any) -> bool:
-    """SciPy's distributions keep a NaN to return for bad arguments."""
-    return hasattr(value, "badvalue") or type(value).__module__.startswith("scipy.stats._distri")
+    """SciPy's distributions keep a NaN to return for bad arguments, and hold no replicates."""
+    return hasattr(value, "badvalue") or hasattr(value, "icdf")
 
 
 def _parts(name: Any, value: Any) -> list[tuple[Any, Any]]:

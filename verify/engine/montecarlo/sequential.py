@@ -14,7 +14,12 @@ from verify.engine.montecarlo.quantities import Quantity
 from verify.engine.montecarlo.screening import screen
 from verify.engine.montecarlo.streams import Streams
 from verify.engine.montecarlo.tally import Tally
-from verify.engine.montecarlo.trials import ForeignRandomnessError, Trial, call_trial, is_untouched
+from verify.engine.montecarlo.trials import (
+    ForeignRandomnessError,
+    Trial,
+    global_generators_forbidden,
+    is_untouched,
+)
 
 _BLOCK_NUMBERS = 2**16  # a block's arrays of this many numbers stay in the processor's cache
 _INNER_BLOCK = 8
@@ -66,6 +71,7 @@ class Sampler:
         usual = _INNER_BLOCK if self.two_level else min(max(_BLOCK_NUMBERS // self.n, 1), 512)
         return self.block or usual
 
+    @global_generators_forbidden()
     def advance(self, tallies: Sequence[Tally]) -> None:
         """Draw up to the next look of tallies that have seen the same blocks, and take the look.
 
@@ -112,7 +118,7 @@ class Sampler:
     def _draw(self, quantities: list[Quantity], inner: int | None, number: int) -> Block:
         __tracebackhide__ = True
         rng, size = self.streams.block(self.n, number), self.size
-        drawn = call_trial(self.trial, rng, self.n, size, *([inner] if inner else []))
+        drawn = self.trial(rng, self.n, size, *([inner] if inner else []))
         broken, degenerate = screen(drawn, size)
         values = []
         for quantity in quantities:

@@ -1,7 +1,8 @@
-"""Trials: making one from a function of a single replicate, and calling one safely."""
+"""Trials: making one from a function of a single replicate, and watching where it draws."""
 
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import fields, is_dataclass
 from functools import wraps
@@ -78,15 +79,16 @@ class _NamedColumns(tuple[Any, ...]):
     """A tuple whose items are attributes too."""
 
 
-def call_trial(trial: Trial, rng: np.random.Generator, *shape: int) -> Any:
-    """Run one block, and refuse it if the trial touched a global generator."""
+@contextmanager
+def global_generators_forbidden() -> Iterator[None]:
+    """Refuse trials that touch a global generator. Its state takes 0.1 ms to read."""
     __tracebackhide__ = True
     before = _global_states()
     # A step forward, so that seeding shows even when it leads back to the state that was there.
     np.random.random(), random.random()  # noqa: NPY002
     stepped = _global_states()
     try:
-        drawn = trial(rng, *shape)
+        yield
         after = _global_states()
     finally:
         np.random.set_state(before[0])  # noqa: NPY002
@@ -98,7 +100,6 @@ def call_trial(trial: Trial, rng: np.random.Generator, *shape: int) -> Any:
                 "repeat and cannot be replayed. Draw from `rng` alone: pass random_state=rng to "
                 "SciPy, and random_state=int(rng.integers(2**32)) to scikit-learn"
             )
-    return drawn
 
 
 def _global_states() -> tuple[Any, Any]:
