@@ -116,6 +116,12 @@ class Ladder:
         estimate, tally = rung.tally.estimate, rung.tally
         if not (self._can_climb(rung) and estimate and rung.band) or tally.advice:
             return False
+        # Inner draws are dear, and their noise is part of the estimate.
+        if (
+            isinstance(tally.quantity, InnerSampled)
+            and rung.gap.value > 0.55 * rung.band.resolution
+        ):
+            return True
         surely = rung.gap.value - (estimate.high - estimate.low) / 6
         is_spent = tally.replicates >= look_at_least(tally.cap // 8)
         return is_spent or surely > 0.6 * rung.band.resolution
