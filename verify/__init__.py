@@ -12,17 +12,31 @@ if TYPE_CHECKING:
     from verify.methods.gcm import gcm
     from verify.methods.maxway import maxway
     from verify.methods.mx2 import mx2
+    from verify.methods.result import Result, ValidityWarning
 
-__all__ = ["dcrt", "estimators", "gcm", "maxway", "mx2"]
+    __version__: str
+
+__all__ = ["Result", "ValidityWarning", "dcrt", "estimators", "gcm", "maxway", "mx2"]
+
+_MODULES = {
+    "Result": "verify.methods.result",
+    "ValidityWarning": "verify.methods.result",
+    "dcrt": "verify.methods.dcrt",
+    "gcm": "verify.methods.gcm",
+    "maxway": "verify.methods.maxway",
+    "mx2": "verify.methods.mx2",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name == "estimators":
         return import_module("verify.estimators")
-    if name in __all__:
-        return getattr(import_module(f"verify.methods.{name}"), name)
+    if name == "__version__":
+        return import_module("importlib.metadata").version("dcrt-verify")
+    if name in _MODULES:
+        return getattr(import_module(_MODULES[name]), name)
     raise AttributeError(f"module 'verify' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *__all__, "__version__"})

@@ -1,9 +1,6 @@
 """The lasso against R's glmnet, a plain implementation and its own optimality conditions."""
 
-import json
-
 import numpy as np
-import pandas as pd
 import pytest
 import statsmodels.api as sm
 from hypothesis import given, settings
@@ -12,6 +9,7 @@ from numpy.testing import assert_allclose
 from sklearn.model_selection import KFold, PredefinedSplit, ShuffleSplit, TimeSeriesSplit
 
 from tests.estimators import plain
+from tests.reference import r_values, synthetic_data
 from verify.estimators import Lasso, PostLasso, path
 from verify.estimators.core import LassoDesign
 from verify.estimators.kernels import lasso_solver
@@ -32,10 +30,10 @@ COLUMNS = {
 
 @pytest.mark.parametrize("patience", [15, None])
 @pytest.mark.parametrize("name", ["wide", "scaled", "binary", "counts", "semi_supervised"])
-def test_agrees_with_glmnet(reference, name, patience):
-    record = json.loads((reference / "peers" / "expected.json").read_text())[name]
+def test_agrees_with_glmnet(name, patience):
+    record = r_values(name)
     expected, family = record["lasso_y"], record["y_family"]
-    table = pd.read_csv(reference / "peers" / f"{name}.csv").dropna()
+    table = synthetic_data(name).dropna()
     z, y = table.drop(columns=["x", "y"]).to_numpy(), table["y"].to_numpy()
     labels = np.arange(len(y)) % 10
     model = Lasso(family, PredefinedSplit(labels), patience=patience).fit(z, y)

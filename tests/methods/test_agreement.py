@@ -1,19 +1,17 @@
 """Agreement with R: glmnet and the authors' package symcrt, within the reference's tolerances."""
 
-import json
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx  # noqa: PT013
 from scipy.stats import norm
 
 import verify
+from tests.reference import r_values, synthetic_data
 from verify.estimators import Lasso, PostLasso
 from verify.methods.dcrt import resampled_statistics
 from verify.methods.fit import fit_regressions
-from verify.methods.maxway import maxway_test
 from verify.methods.resampling.laws import LAWS
 
 DATA = ["wide", "scaled", "binary", "counts", "semi_supervised"]
@@ -31,10 +29,10 @@ class RowModuloTen:
         return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(10)]
 
 
-def load(reference, name, model):
+def load(name, model):
     """The data, the options that repeat R's fit, and R's values."""
-    table = pd.read_csv(reference / "peers" / f"{name}.csv")
-    expected = json.loads((reference / "peers" / "expected.json").read_text())[name]
+    table = synthetic_data(name)
+    expected = r_values(name)
     z, seen = table.drop(columns=["x", "y"]), table.y.notna()
     options = {"unlabeled": None if seen.all() else (table.x[~seen], z[~seen])}
     for variable in "xy":
@@ -45,8 +43,8 @@ def load(reference, name, model):
 
 
 @pytest.mark.parametrize(("name", "model"), FITS)
-def test_every_value_matches(reference, name, model):
-    data, options, expected = load(reference, name, model)
+def test_every_value_matches(name, model):
+    data, options, expected = load(name, model)
     resampling = {"n_resamples": 40_000, "rng": 0, **options}
     results = {
         "gcm": verify.gcm(*data, **options),
@@ -66,28 +64,20 @@ def test_every_value_matches(reference, name, model):
             assert found == approx(value, abs=0.02), key
 
 
-def test_maxway_matches(reference):
-    data, options, expected = load(reference, "semi_supervised", "lasso")
+def test_maxway_matches():
+    data, options, expected = load("semi_supervised", "lasso")
     result = verify.maxway(*data, **options)
     assert result.statistic == approx(expected["maxway"]["statistic"], abs=0.15)
     assert norm.isf(result.pvalue / 2) == approx(
         norm.isf(expected["maxway"]["pvalue"] / 2), abs=0.15
     )
 
-    (x, y, z), more = map(np.asarray, data), tuple(map(np.asarray, options["unlabeled"]))
-    for_x, for_y = options["x_model"].fit(more[1], more[0]), options["y_model"].fit(z, y)
-    lassos = {
-        "x_lasso": (for_x.intercept_, for_x.coef_),
-        "y_lasso": (for_y.intercept_, for_y.coef_),
-    }
-    assert maxway_test(x, y, z, more, **lassos).statistic == approx(result.statistic)
-
 
 @pytest.mark.parametrize("model", ["glm", "lasso", "post_lasso"])
 @pytest.mark.parametrize("name", ["binary", "counts"])
-def test_the_saddlepoint_is_within_a_tenth_of_a_million_resamples(reference, name, model):
+def test_the_saddlepoint_is_within_a_tenth_of_a_million_resamples(name, model):
     """At the data's statistic, and down to p = 0.001, where the count's own error is 3%."""
-    data, options, _ = load(reference, name, model)
+    data, options, _ = load(name, model)
     limit = verify.dcrt(*data, n_resamples=math.inf, **options)
     assert limit.method == "saddlepoint"
     fit = fit_regressions(*map(np.asarray, data), **options)

@@ -9,14 +9,16 @@ from scipy.special import expit
 
 import verify
 from tests.methods.data import ALTERNATIVES, confounded
-from verify.methods.maxway import maxway_test
+from verify.methods.maxway import adjust, maxway_test
 
 X_LASSO, Y_LASSO = (0.1, np.array([0.3, 0, 0.1])), (-0.2, np.array([0.5, 0.2, 0]))
 
 
-def run(x, y, z, y_lasso=Y_LASSO, **options):
-    more = (x[100:], z[100:])
-    return maxway_test(x[:100], y[:100], z[:100], more, x_lasso=X_LASSO, y_lasso=y_lasso, **options)
+def run(x, y, z, y_lasso=Y_LASSO, family="gaussian", alternative="two-sided", **options):
+    link = expit if family == "binomial" else np.asarray
+    mean_x, mean_y = (link(intercept + z @ coef) for intercept, coef in (X_LASSO, y_lasso))
+    adjusted = adjust(x, y[:100], mean_x, mean_y[:100], z[:, y_lasso[1] != 0], family)
+    return maxway_test(adjusted, alternative, **options)
 
 
 @pytest.mark.parametrize("y_lasso", [Y_LASSO, (0.3, np.zeros(3))], ids=["selected", "empty"])
@@ -43,7 +45,7 @@ def test_binary_x(n_resamples, alternative):
     draws = np.random.default_rng(1).random((40_000, 100)) < chance
     seen, null = ((values - expit(linear[:100])) @ r_y / 10 for values in (x[:100], draws))
     turn = {"greater": np.positive, "less": np.negative, "two-sided": np.abs}[alternative]
-    options = {"x_family": "binomial", "y_family": "binomial", "alternative": alternative}
+    options = {"family": "binomial", "alternative": alternative}
     outcome = run(x, y, z, n_resamples=n_resamples, rng=0, **options)
     assert outcome.statistic == pytest.approx(seen)
     assert outcome.pvalue == pytest.approx(np.mean(turn(null) >= turn(seen)), abs=0.018)  # 5 SE

@@ -19,17 +19,22 @@ class Folds(NamedTuple):
 
 def default_labels(n: int, count: int, classes: Floats | None = None) -> Ints:
     """Deal the rows into `count` folds after a fixed shuffle, a class at a time if given."""
-    order = _shuffle(n)
+    order = shuffled(n)
     if classes is not None:
         # Classes are told apart by the first row's, so swapping their codes changes nothing.
         order = order[np.argsort(classes[order] != classes[0], kind="stable")]
-    labels = np.empty(n, np.int64)
-    labels[order] = np.arange(n) % count
+    return deal(order, count)
+
+
+def deal(order: Ints, count: int) -> Ints:
+    """Each row's fold, when the rows are dealt out in this order."""
+    labels = np.empty(len(order), np.int64)
+    labels[order] = np.arange(len(order)) % count
     return labels
 
 
 @lru_cache(maxsize=8)
-def _shuffle(n: int) -> Ints:
+def shuffled(n: int) -> Ints:
     return np.random.RandomState(0).permutation(n)  # NumPy promises never to change this stream.
 
 

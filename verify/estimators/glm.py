@@ -20,22 +20,29 @@ def fit_glm(z: Floats, y: Floats, family: str, offset: Floats | None = None) -> 
     (1.0, array([2.]))
     """
     z, y = np.asarray(z), np.asarray(y)
-    coef, _, outcome = fit_replicates(z[None], y[None], family, offset)
-    status, rank = outcome[0]
+    coef, _, status = fit_replicates(z[None], y[None], family, offset)
+    return describe_fit(family, coef[0], status[0], y, has_offset=offset is not None)
+
+
+def describe_fit(
+    family: str, coef: Floats, status: Ints, y: Floats, *, has_offset: bool = False
+) -> fits.LinearFit:
+    """One replicate of `fit_replicates`, with its notes."""
+    ending, rank = status
     notes = []
-    if offset is None and y.min() == y.max():
+    if not has_offset and y.min() == y.max():
         notes.append(fits.CONSTANT)
-    elif status in _NOTES:
-        notes.append(_NOTES[status])
+    elif ending in _NOTES:
+        notes.append(_NOTES[ending])
     if rank == len(y):
         notes.append(fits.SATURATED)
-    return fits.LinearFit(family, float(coef[0, 0]), coef[0, 1:], tuple(notes))
+    return fits.LinearFit(family, float(coef[0]), coef[1:], tuple(notes))
 
 
 def fit_replicates(
     z: Floats, y: Floats, family: str, offset: Floats | None = None
 ) -> tuple[Floats, Floats, Ints]:
-    """Coefficients, linear predictors and (status, rank) for z of shape (replicates, n, p)."""
+    """Coefficients, linear predictors and (ending, rank) for z of shape (replicates, n, p)."""
     replicates, n, p = z.shape
     offset = np.zeros(n) if offset is None else offset
     # Any other layout would compile a second copy of the kernel.
@@ -43,7 +50,7 @@ def fit_replicates(
     if y.shape != (replicates, n) or offset.shape != (n,) or n == 0:
         raise ValueError(f"y and offset must have one value for each of z's {n} rows")
     coef, eta = np.empty((replicates, p + 1)), np.empty((replicates, n))
-    outcome = np.empty((replicates, 2), np.int64)
+    status = np.empty((replicates, 2), np.int64)
     code = family_named(family).code
-    newton.fit_each(z, y, offset, code, newton.workspace(n, p), coef, eta, outcome)
-    return coef, eta, outcome
+    newton.fit_each(z, y, offset, code, newton.workspace(n, p), coef, eta, status)
+    return coef, eta, status

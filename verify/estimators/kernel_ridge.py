@@ -19,6 +19,11 @@ def smooth(z: Floats, y: Floats, penalty: float | None = None) -> tuple[Ints, Fl
     return order, fitted, penalties
 
 
+def interpolate(points: Floats, knots: Floats, values: Floats) -> Floats:
+    """The fit starts at the origin, is linear between the sorted knots and level beyond them."""
+    return np.interp(points, np.append(0.0, knots), np.append(0.0, values))
+
+
 def only_column(z: Floats) -> Floats:
     """Drop z's last axis, after checking that the kernel is defined on it."""
     if z.shape[-1] != 1:

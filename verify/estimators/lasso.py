@@ -11,7 +11,7 @@ from verify.estimators import fits
 from verify.estimators.families import family_named
 from verify.estimators.folds import Folds, default_labels, from_labels
 from verify.estimators.glm import fit_glm
-from verify.estimators.kernels.lasso_state import Problem
+from verify.estimators.kernels.lasso_state import Setup
 from verify.estimators.path import walk_path
 from verify.estimators.standardise import prepare, standardise
 
@@ -31,7 +31,7 @@ class LassoDesign:
     def __init__(self, z: Floats, folds: Ints | Folds | int | None = None) -> None:
         self._columns, self._centres, self._units = standardise(z)
         self._folds = 10 if folds is None else folds
-        self._shared: tuple[Folds, Problem] | None = None
+        self._shared: tuple[Folds, Setup] | None = None
 
     def fit(
         self, y: Floats, family: str, rule: str = "min", patience: int | None = 15
@@ -46,9 +46,9 @@ class LassoDesign:
             level = fit_glm(np.empty((n, 0)), y, family).intercept
             return fits.LassoFit(family, level, np.zeros(p), (fits.CONSTANT,), alpha=0.0, step=0)
         rescaled = _Rescaled.of(y, family)
-        folds, problem = self._prepared(y if family == "binomial" else None)
+        folds, setup = self._prepared(y if family == "binomial" else None)
         depth = 1e-2 if n < p else 1e-4
-        walk = walk_path(problem, folds, rescaled.y, kind, depth, rule, patience)
+        walk = walk_path(setup, folds, rescaled.y, kind, depth, rule, patience)
         coef = rescaled.slope_unit * walk.coef[1 : p + 1] / self._units
         intercept = rescaled.shift + rescaled.slope_unit * walk.coef[0] - self._centres @ coef
         notes = () if coef.any() else (fits.NOTHING_SELECTED,)
@@ -61,7 +61,7 @@ class LassoDesign:
             step=walk.step,
         )
 
-    def _prepared(self, classes: Floats | None) -> tuple[Folds, Problem]:
+    def _prepared(self, classes: Floats | None) -> tuple[Folds, Setup]:
         folds, n = self._folds, self._columns.shape[1]
         stratify = isinstance(folds, int) and classes is not None
         if self._shared is not None and not stratify:

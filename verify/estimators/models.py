@@ -1,9 +1,10 @@
 """The public estimators: input checks and scikit-learn's protocol around the fits."""
 
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import Tags
@@ -14,8 +15,7 @@ from verify.estimators.families import family_named
 from verify.estimators.fits import LassoFit, LinearFit
 from verify.estimators.folds import Folds, from_splits
 from verify.estimators.glm import fit_glm
-from verify.estimators.inputs import is_count, training_data
-from verify.estimators.kernel_ridge import only_column, smooth
+from verify.estimators.kernel_ridge import interpolate, only_column, smooth
 from verify.estimators.lasso import LassoDesign, refit
 
 
@@ -28,7 +28,7 @@ class _LinearModel(RegressorMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit the conditional mean of y given the columns of X."""
         low, high = family_named(self.family).support
-        z, response = training_data(self, X, y)
+        z, response = _training_data(self, X, y)
         if response.min() < low or response.max() > high:
             raise ValueError(
                 f"y must lie in [{low:g}, {high:g}] for the {self.family} family; "
@@ -124,14 +124,14 @@ class Lasso(_LinearModel):
     def _fit(self, z: Floats, y: Floats) -> LassoFit:
         if self.rule not in ("min", "1se"):
             raise ValueError(f"rule must be 'min' or '1se'; got {self.rule!r}")
-        if self.patience is not None and not is_count(self.patience, 1):
+        if self.patience is not None and not _is_count(self.patience, 1):
             raise ValueError(f"patience must be a positive integer or None; got {self.patience!r}")
         fit = LassoDesign(z, self._folds(z, y)).fit(y, self.family, self.rule, self.patience)
         self.alpha_ = fit.alpha
         return fit
 
     def _folds(self, z: Floats, y: Floats) -> Folds | int:
-        if is_count(self.cv, 2):
+        if _is_count(self.cv, 2):
             return min(int(self.cv), len(y))
         if hasattr(self.cv, "get_n_splits") and not isinstance(self.cv, type):
             splits = self.cv.split(z, y)
@@ -199,10 +199,10 @@ class KernelRidge(RegressorMixin, BaseEstimator):
         alpha = self.alpha
         if alpha is not None and not (isinstance(alpha, Real) and 1e-100 <= alpha < np.inf):
             raise ValueError(f"alpha must be a positive number or None; got {alpha!r}")
-        z, response = training_data(self, X, y)
+        z, response = _training_data(self, X, y)
         z = self._column(z)
         order, fitted, penalties = smooth(z[None], response[None], alpha)
-        self._knots, self._values = np.append(0.0, z[order[0]]), np.append(0.0, fitted[0])
+        self._knots, self._values = z[order[0]], fitted[0]
         self.alpha_ = float(penalties[0])
         self.notes_: tuple[str, ...] = ()
         return self
@@ -211,7 +211,33 @@ class KernelRidge(RegressorMixin, BaseEstimator):
         """The fit is linear between the training points and level beyond them."""
         check_is_fitted(self, "alpha_")
         z = validate_data(self, X, dtype=np.float64, reset=False)
-        return np.interp(self._column(z), self._knots, self._values)
+        return interpolate(self._column(z), self._knots, self._values)
 
     def _column(self, z: Floats) -> Floats:
         return only_column(z)
+
+
+def _training_data(model: BaseEstimator, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """Finite numbers with matching rows; records X's columns on the model."""
+    if isinstance(X, pd.DataFrame):
+        text = [name for name, column in X.items() if _is_text(column)]
+        if text:
+            raise ValueError(
+                f"X must hold numbers, but column {text[0]!r} holds text; "
+                "encode it first, for example with pandas.get_dummies"
+            )
+    z, response = validate_data(model, X, y, dtype=np.float64)
+    if _is_text(response):
+        raise ValueError(f"y must hold numbers; got text such as {str(response[0])!r}")
+    response = response.astype(np.float64)
+    if not np.isfinite(response).all():  # None passes scikit-learn's check, then becomes NaN.
+        raise ValueError("y must not have missing or infinite values")
+    return z, response
+
+
+def _is_text(values: ArrayLike) -> bool:
+    return pd.api.types.infer_dtype(np.asarray(values)) == "string"
+
+
+def _is_count(value: object, least: int) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least

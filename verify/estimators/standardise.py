@@ -4,7 +4,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.estimators.folds import Folds
-from verify.estimators.kernels.lasso_state import Problem
+from verify.estimators.kernels.lasso_state import Setup
 from verify.estimators.kernels.memory import aligned, whole_lines
 
 _BARRED = 1e100  # The penalty weight of a column that is constant on a fit's training rows.
@@ -30,7 +30,7 @@ def standardise(z: Floats) -> tuple[Floats, Floats, Floats]:
     return columns, centres, ranges * spreads
 
 
-def prepare(columns: Floats, folds: Folds) -> Problem:
+def prepare(columns: Floats, folds: Folds) -> Setup:
     """Each fit penalises a column by its spread on that fit's own rows, as glmnet does."""
     variables, n = columns.shape
     counts = folds.used.sum(axis=1)
@@ -45,7 +45,7 @@ def prepare(columns: Floats, folds: Folds) -> Problem:
     scales = np.sqrt(np.where(variances > 1e-13, variances, _BARRED**2))
     scales[:, 0] = 0.0
     held_out = columns.take(folds.test_rows, axis=1)
-    return Problem(columns, folds.used, counts, scales, grams, held_out, folds.bounds)
+    return Setup(columns, folds.used, counts, scales, grams, held_out, folds.bounds)
 
 
 def _grams(columns: Floats, used: Floats, counts: Floats) -> Floats:

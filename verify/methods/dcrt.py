@@ -7,20 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from verify.arrays import Floats
-from verify.methods.fit import Fit
+from verify.methods.diagnostics.doubts import doubts_about
+from verify.methods.fit import Fit, fitted_variance
 from verify.methods.gcm import gcm_variance
+from verify.methods.inputs.dataset import read_dataset
+from verify.methods.inputs.fitted_data import decoded, fit_dataset
 from verify.methods.inputs.options import (
-    CheckedLaw,
+    CheckedResampler,
     check_flag,
     check_resamples,
     check_shared_options,
 )
-from verify.methods.inputs.problem import decoded, pose
-from verify.methods.inputs.sample import read_sample
 from verify.methods.models import Model
 from verify.methods.moments import standardize, weighted_variance
 from verify.methods.outcome import Outcome, settle
-from verify.methods.resampling.laws import Law
+from verify.methods.resampling.laws import Resampler
 from verify.methods.resampling.null import DEFAULT_RESAMPLES, NullDistribution
 from verify.methods.result import Result
 
@@ -31,7 +32,12 @@ def dcrt_statistic(fit: Fit) -> Floats:
 
 
 def resampled_statistics(
-    fit: Fit, n_resamples: int, rng: Any, *, normalize: bool = False, resample: Law | None = None
+    fit: Fit,
+    n_resamples: int,
+    rng: Any,
+    *,
+    normalize: bool = False,
+    resample: Resampler | None = None,
 ) -> Floats:
     """The statistic with X redrawn from its fitted law and nothing refitted; shape (..., M)."""
     null = NullDistribution.of(fit, resample, normalize=normalize)
@@ -44,7 +50,7 @@ def dcrt_test(
     *,
     normalize: bool = False,
     n_resamples: float = DEFAULT_RESAMPLES,
-    resample: Law | None = None,
+    resample: Resampler | None = None,
     rng: Any = None,
 ) -> Outcome:
     """The paper's Algorithm 1; with `normalize`, on the statistic T^dCRT / S^GCM."""
@@ -71,10 +77,11 @@ def dcrt(
     alternative: str = "two-sided",
     unlabeled: tuple[ArrayLike, ArrayLike | None] | None = None,
     rng: Any = None,
+    cross_fit: Any = None,
     variance: str | ArrayLike = "auto",
     normalize: bool = False,
     n_resamples: float = DEFAULT_RESAMPLES,
-    resample: Law | None = None,
+    resample: Resampler | None = None,
 ) -> Result:
     """Test whether x and y are independent given z, by resampling x from its fitted law.
 
@@ -104,21 +111,33 @@ def dcrt(
     check_shared_options(alternative, rng)
     check_flag("normalize", normalize)
     check_resamples(n_resamples)
-    law = None if resample is None else CheckedLaw(resample)
-    sample = read_sample(
+    law = None if resample is None else CheckedResampler(resample)
+    data = read_dataset(
         x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model, variance=variance
     )
-    problem = pose(sample, x_model, y_model, variance, needs_law=True, ties_allowed=not normalize)
-    counts = law is None and sample.x.family != "gaussian"
-    if counts and not (isinstance(variance, str) and variance in ("auto", "family")):
-        note = f"variance was not used, because the mean of a {sample.x.family} x fixes its law."
-        problem = replace(problem, notes=(*problem.notes, note))
+    fitted = fit_dataset(
+        data, x_model, y_model, cross_fit, variance, needs_law=True, ties_allowed=not normalize
+    )
+    counts = law is None and data.x.family != "gaussian"
+    rule = variance if isinstance(variance, str) else "known"
+    if counts and rule not in ("auto", "family"):
+        note = f"variance was not used, because the mean of a {data.x.family} x fixes its law."
+        used = fitted_variance("family", fitted.fit.x, fitted.fit.mean_x, data.x.family)
+        fitted = replace(
+            fitted, fit=replace(fitted.fit, variance_x=used), notes=(*fitted.notes, note)
+        )
     # The Bernoulli law draws x as 0 and 1; the caller's draws it as it was given.
-    fit, unit = (problem.fit, sample.x.span) if law is None else (decoded(problem.fit, sample.x), 1)
+    fit, unit = (fitted.fit, data.x.span) if law is None else (decoded(fitted.fit, data.x), 1)
     outcome = dcrt_test(
         fit, alternative, normalize=normalize, n_resamples=n_resamples, resample=law, rng=rng
     )
     if not normalize:
         outcome = replace(outcome, statistic=unit * outcome.statistic)
-    name, method = "normalised dCRT" if normalize else "dCRT", "saddlepoint" if counts else "exact"
-    return problem.result(name, outcome, alternative, "exact" if normalize else method, n_resamples)
+    # A caller's law has a spread and a shape of its own, which the fit does not show.
+    on_trust = law is None and not normalize and (counts or rule != "squared-residual")
+    doubts = doubts_about(
+        fitted, alternative, trusts_variance=on_trust, normal=law is None and not counts
+    )
+    name = "normalised dCRT" if normalize else "dCRT"
+    method = "saddlepoint" if counts and not normalize else "exact"
+    return fitted.result(name, outcome, alternative, doubts, method, n_resamples)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from verify.arrays import Floats
-from verify.methods.models import Model, conditional_means, is_known
+from verify.methods.models import IN_SAMPLE, Model, Splits, conditional_means, is_known
 
 VARIANCES = ("auto", "pooled", "squared-residual", "family")
 
@@ -56,22 +56,41 @@ def fit_regressions(
     y_family: str = "gaussian",
     variance: str | ArrayLike = "auto",
     unlabeled: tuple[Floats, Floats | None] | None = None,
+    splits: Splits | None = None,
 ) -> Fit:
-    """Fit X and Y, of shape (..., n), on Z, of shape (..., n, p), in sample.
+    """Fit X and Y, of shape (..., n), on Z, of shape (..., n, p): in sample, or over the splits.
 
-    Unlabelled rows follow the labelled ones in the fit for X and count towards its pooled
-    variance. Known means need no fit, so they ignore such rows.
+    Unlabelled rows follow the labelled ones in the fit for X. Known means ignore them.
     """
-    n = np.shape(x)[-1]
+    n, splits = np.shape(x)[-1], splits or IN_SAMPLE
     all_x, all_z = x, z
     if unlabeled is not None and not is_known(x_model):
         more_x, more_z = unlabeled
         all_x = np.concatenate([x, more_x], axis=-1)
         all_z = None if z is None or more_z is None else np.concatenate([z, more_z], axis=-2)
-    mean_x = conditional_means(x_model, all_z, all_x, x_family)
-    variance_x = fitted_variance(variance, all_x, mean_x, x_family)
-    mean_y = conditional_means(y_model, z, y, y_family)
-    return Fit(x, y, _first(n, mean_x), mean_y, _first(n, variance_x), x_family)
+    for_x = with_unlabeled(splits, n, np.shape(all_x)[-1])
+    mean_x = conditional_means(x_model, all_z, all_x, x_family, for_x)
+    mean_y = conditional_means(y_model, z, y, y_family, splits)
+    if splits is not IN_SAMPLE:
+        all_x, mean_x = x, _first(n, mean_x)
+    return fit_from_means(all_x, y, mean_x, mean_y, variance, x_family)
+
+
+def with_unlabeled(splits: Splits, n: int, total: int) -> Splits:
+    """The splits of n labelled rows, with the rows after them added to every training set."""
+    if splits is IN_SAMPLE or total == n:
+        return splits
+    rows = np.arange(total)
+    return [(np.append(rows[:n][train], rows[n:]), rows[:n][test]) for train, test in splits]
+
+
+def fit_from_means(
+    x: Floats, y: Floats, mean_x: Floats, mean_y: Floats, variance: str | ArrayLike, x_family: str
+) -> Fit:
+    """x and its means may go on past y's rows. Those further rows count in a pooled variance."""
+    n = np.shape(y)[-1]
+    variance_x = fitted_variance(variance, x, mean_x, x_family)
+    return Fit(_first(n, x), y, _first(n, mean_x), mean_y, _first(n, variance_x), x_family)
 
 
 def fitted_variance(
@@ -98,4 +117,4 @@ def _residual(values: Floats, mean: Floats | float) -> Floats:
 
 
 def _first(n: int, values: Any) -> Floats:
-    return values[..., :n] if np.ndim(values) else values
+    return np.asarray(values)[..., :n] if np.ndim(values) else values

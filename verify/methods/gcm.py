@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from verify.arrays import Floats
+from verify.methods.diagnostics.doubts import doubts_about
 from verify.methods.fit import Fit
+from verify.methods.inputs.dataset import read_dataset
+from verify.methods.inputs.fitted_data import fit_dataset
 from verify.methods.inputs.options import check_shared_options
-from verify.methods.inputs.problem import pose
-from verify.methods.inputs.sample import read_sample
 from verify.methods.models import Model
 from verify.methods.moments import empirical_variance
 from verify.methods.outcome import Outcome, normal_test
@@ -41,6 +42,7 @@ def gcm(
     alternative: str = "two-sided",
     unlabeled: tuple[ArrayLike, ArrayLike | None] | None = None,
     rng: Any = None,
+    cross_fit: Any = None,
 ) -> Result:
     """Test whether x and y are independent given z, by the generalised covariance measure.
 
@@ -49,7 +51,8 @@ def gcm(
     x, y : array_like, shape (n,)
         Numbers, booleans, or text or categories with two levels.
     z : array_like, shape (n, p), optional
-        Covariates. Text and categorical columns become indicators.
+        Covariates: an array, a sparse matrix, or a pandas, polars or Arrow table. Text and
+        categorical columns become indicators, but a pipeline gets the table itself.
     x_model, y_model : str, scikit-learn estimator or array_like
         How E[x|z] and E[y|z] are found: "intercept", "glm", "lasso", "post-lasso",
         "kernel-ridge", a regressor or classifier, which is cloned, or the known means.
@@ -61,11 +64,19 @@ def gcm(
         More rows of x and z, without y, for fitting x given z.
     rng : int or numpy.random.Generator, optional
         The source of resamples. This test draws none.
+    cross_fit : int, scikit-learn splitter or list of (training rows, test rows), optional
+        Predict each row from models fitted without it. Use it for flexible models, such as
+        forests and boosting. A number of folds gives the same folds on every run.
 
     Returns
     -------
     Result
         With `statistic`, `pvalue`, `method` and `notes`.
+
+    Warns
+    -----
+    ValidityWarning
+        If the data visibly break a hypothesis on which the p-value rests.
 
     Examples
     --------
@@ -75,6 +86,7 @@ def gcm(
       p-value    0.00257 (two-sided, normal)
     """
     check_shared_options(alternative, rng)
-    sample = read_sample(x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model)
-    problem = pose(sample, x_model, y_model)
-    return problem.result("GCM test", gcm_test(problem.fit, alternative), alternative)
+    data = read_dataset(x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model)
+    fitted = fit_dataset(data, x_model, y_model, cross_fit)
+    doubts = doubts_about(fitted, alternative, trusts_variance=False, normal=True)
+    return fitted.result("GCM test", gcm_test(fitted.fit, alternative), alternative, doubts)

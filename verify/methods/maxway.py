@@ -1,23 +1,23 @@
 """The Maxway CRT of Li and Liu: a dCRT whose law of X is adjusted for what predicts Y."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit
 
 from verify.arrays import Floats
-from verify.estimators.core import fit_glm
 from verify.estimators.families import FAMILIES
+from verify.estimators.glm import fit_glm
 from verify.methods.dcrt import dcrt_statistic
+from verify.methods.diagnostics.doubts import doubts_about_maxway
 from verify.methods.fit import Fit
-from verify.methods.inputs.halves import split_in_half
+from verify.methods.inputs.dataset import read_dataset, split_in_half
+from verify.methods.inputs.fitted_data import FittedData, refuse_functions_of_z
 from verify.methods.inputs.options import check_resamples, check_shared_options
-from verify.methods.inputs.problem import inspect, refuse_functions_of_z
-from verify.methods.inputs.regression import Regression
-from verify.methods.inputs.sample import read_sample
-from verify.methods.models import Model, is_known
+from verify.methods.inputs.regression import CheckedModel
+from verify.methods.models import ALL_ROWS, Model, is_known
 from verify.methods.mx2 import dcrt_variance, mx2_test
 from verify.methods.outcome import Outcome, settle
 from verify.methods.resampling.null import DEFAULT_RESAMPLES, NullDistribution
@@ -28,61 +28,43 @@ NEARLY_CERTAIN = 1e-12  # Keeps the logit of a fitted probability finite.
 RULED_OUT = 1e-8
 
 
+class AdjustedFit(NamedTuple):
+    """The labelled rows' fit, their adjusted E[X|Z], and the adjustment's notes."""
+
+    fit: Fit
+    mean_x: Floats
+    notes: tuple[str, ...] = ()
+
+
+def adjust(
+    x: Floats, y: Floats, mean_x: Floats, mean_y: Floats, summary: Floats, x_family: str
+) -> AdjustedFit:
+    """Regress what the fit for X missed on a summary of Z, using the unlabelled rows.
+
+    Those follow the labelled rows in `x`, `mean_x` and `summary`. X was fitted on them alone.
+    """
+    n, binary = len(y), x_family == "binomial"
+    fit = Fit(x[:n], y, mean_x[:n], mean_y, 1.0, x_family)
+    if not summary.size:
+        return AdjustedFit(fit, mean_x[:n] if binary else mean_x[:n] + fit.r_x.mean())
+    offset = logit(np.clip(mean_x, NEARLY_CERTAIN, 1 - NEARLY_CERTAIN)) if binary else mean_x
+    extra = fit_glm(summary[n:], x[n:], x_family, offset=offset[n:])
+    linear = offset[:n] + extra.linear_predictor(summary[:n])
+    return AdjustedFit(fit, FAMILIES[x_family].inverse_link(linear), extra.notes)
+
+
 def maxway_test(
-    x: Floats,
-    y: Floats,
-    z: Floats,
-    unlabeled: tuple[Floats, Floats],
+    adjusted_fit: AdjustedFit,
+    alternative: str,
     *,
-    x_lasso: tuple[float, Floats],
-    y_lasso: tuple[float, Floats],
-    x_family: str = "gaussian",
-    y_family: str = "gaussian",
-    alternative: str = "two-sided",
     n_resamples: float = DEFAULT_RESAMPLES,
     rng: Any = None,
 ) -> Outcome:
-    """Test one data set, given each lasso's (intercept, coefficients) on the scale of z.
-
-    `x_lasso` was fitted on the unlabelled rows alone, and `y_lasso` on the labelled ones.
-    """
-    more_x, more_z = unlabeled
-    mean_x = [
-        FAMILIES[x_family].inverse_link(x_lasso[0] + rows @ x_lasso[1]) for rows in (z, more_z)
-    ]
-    mean_y = FAMILIES[y_family].inverse_link(y_lasso[0] + z @ y_lasso[1])
-    selected = np.flatnonzero(y_lasso[1])
-    summary = np.vstack([z[:, selected], more_z[:, selected]])
-    fit = Fit(x, y, mean_x[0], mean_y, 1.0, x_family)
-    adjusted, _ = adjusted_means(fit, more_x, mean_x[1], summary)
-    return adjusted_test(fit, adjusted, alternative, n_resamples, rng)
-
-
-def adjusted_means(
-    fit: Fit, more_x: Floats, more_mean: Floats, summary: Floats
-) -> tuple[Floats, tuple[str, ...]]:
-    """E[X|Z] on the labelled rows, after regressing what the fit for X missed on a summary of Z.
-
-    The regression uses the unlabelled rows, which follow the labelled ones in `summary`. Its
-    notes are returned too.
-    """
-    n, means = len(fit.x), np.concatenate([fit.expand(fit.mean_x), more_mean])
-    binary = fit.x_family == "binomial"
-    if not summary.size:
-        return means[:n] if binary else means[:n] + fit.r_x.mean(), ()
-    offset = logit(np.clip(means, NEARLY_CERTAIN, 1 - NEARLY_CERTAIN)) if binary else means
-    extra = fit_glm(summary[n:], more_x, fit.x_family, offset=offset[n:])
-    linear = offset[:n] + extra.linear_predictor(summary[:n])
-    return FAMILIES[fit.x_family].inverse_link(linear), extra.notes
-
-
-def adjusted_test(
-    fit: Fit, adjusted: Floats, alternative: str, n_resamples: float, rng: Any
-) -> Outcome:
-    """A Gaussian X gets the MX(2) test at the adjusted means.
+    """Test one data set. A Gaussian X gets the MX(2) test at the adjusted means.
 
     A binary X keeps the unadjusted dCRT statistic, and is resampled from the adjusted means.
     """
+    fit, adjusted, _ = adjusted_fit
     if fit.x_family == "gaussian":
         pooled = float(np.var(fit.x - adjusted, ddof=1))
         return mx2_test(replace(fit, mean_x=adjusted, variance_x=pooled), alternative)
@@ -113,7 +95,8 @@ def maxway(
     is then adjusted for the columns that `y_model` selects; for a model without `coef_`, it is
     adjusted for the model's predictions. Known means cannot serve as models here.
 
-    The parameters and the result are those of `verify.dcrt`. Only a binary x is resampled.
+    The parameters and the result are those of `verify.dcrt`, without `cross_fit`, since x is
+    already fitted on other rows. Only a binary x is resampled.
 
     Examples
     --------
@@ -126,31 +109,39 @@ def maxway(
     """
     check_shared_options(alternative, rng)
     check_resamples(n_resamples)
-    sample = read_sample(x, y, z, unlabeled, x_family, y_family)
-    if sample.x.family == "poisson":
+    data = read_dataset(x, y, z, unlabeled, x_family, y_family)
+    if data.x.family == "poisson":
         raise ValueError("x_family must be 'gaussian' or 'binomial' for maxway; got 'poisson'")
-    refuse_functions_of_z(sample)
-    sample = sample if sample.unlabeled else split_in_half(sample)
-    for_x, for_y = Regression(x_model, sample.x, needs_law=True), Regression(y_model, sample.y)
-    for regression in (for_x, for_y):
-        if is_known(regression.model):
+    notes = []
+    if not data.has_unlabeled:
+        notes = [f"With no unlabelled rows, {data.n // 2} of the {data.n} were set aside to fit x."]
+    whole, data = data, data if data.has_unlabeled else split_in_half(data)
+    for_x = CheckedModel(x_model, data.x, data.z, needs_law=True)
+    for_y = CheckedModel(y_model, data.y, data.z)
+    for checked in (for_x, for_y):
+        if is_known(checked.model):
             raise TypeError(
-                f"{regression.argument} must be a name or an estimator, because maxway predicts "
+                f"{checked.argument} must be a name or an estimator, because maxway predicts "
                 "from one set of rows to another; with known means, use dcrt"
             )
-    n, all_x, all_z = sample.n, sample.x.values, sample.z
-    mean_x = for_x.fit(all_z[n:], all_x[n:]).predict(all_z)
-    mean_y = for_y.fit(all_z[:n], sample.y.values).predict(all_z)
+    refuse_functions_of_z(whole, for_x, for_y)
+    n, total = data.n, len(data.x.values)
+    for_x.notes += notes
+    for_x.fit([(slice(n, None), ALL_ROWS)], total)
+    for_y.fit([(slice(n), ALL_ROWS)], total)
     selected = for_y.selected()
-    summary = mean_y[:, None] if selected is None else all_z[:, selected]
-    fit = Fit(all_x[:n], sample.y.values, mean_x[:n], mean_y[:n], 1.0, sample.x.family)
-    adjusted, notes = adjusted_means(fit, all_x[n:], mean_x[n:], summary)
-    for_x.notes += [f"In the adjustment of x, {note}." for note in notes]
-    problem = inspect(fit, for_x, for_y, ties_allowed=False)
-    if fit.x_family == "binomial" and np.abs(fit.x - adjusted).max() > 1 - RULED_OUT:
+    summary = for_y.means[:, None] if selected is None else data.z.columns(selected)
+    means = for_x.means, for_y.means[:n]
+    adjusted = adjust(data.x.values, data.y.values, *means, summary, data.x.family)
+    for_x.notes += [f"In the adjustment of x, {note}." for note in adjusted.notes]
+    fitted = FittedData.of(adjusted.fit, for_x, for_y, data.z, ties_allowed=False)
+    binary = data.x.family == "binomial"
+    if binary and np.abs(fitted.fit.x - adjusted.mean_x).max() > 1 - RULED_OUT:
         note = "The law fitted to the unlabelled rows rules out the labelled x; it cannot be used."
-        problem = replace(problem, notes=(*problem.notes, note), exhausted=True)
-    outcome = adjusted_test(problem.fit, adjusted, alternative, n_resamples, rng)
-    outcome = replace(outcome, statistic=sample.x.span * outcome.statistic)
-    method = "normal" if sample.x.family == "gaussian" else "saddlepoint"
-    return problem.result("Maxway CRT", outcome, alternative, method, n_resamples)
+        fitted = replace(fitted, notes=(*fitted.notes, note), exhausted=True)
+    adjusted = adjusted._replace(fit=fitted.fit)
+    outcome = maxway_test(adjusted, alternative, n_resamples=n_resamples, rng=rng)
+    outcome = replace(outcome, statistic=data.x.span * outcome.statistic)
+    method = "saddlepoint" if binary else "normal"
+    doubts = doubts_about_maxway(fitted, adjusted.mean_x, alternative)
+    return fitted.result("Maxway CRT", outcome, alternative, doubts, method, n_resamples)

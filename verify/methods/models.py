@@ -1,66 +1,264 @@
-"""In-sample conditional means from any kind of model."""
+"""Fit any model on some rows and predict on others, for the tests, the gate and the study.
 
-from typing import Any, TypeAlias
+The rows come as data, in splits. y has shape (..., n) and z has shape (..., n, p), where the
+leading axes are replicates and broadcast. With one replicate, a scikit-learn estimator may also be
+given z as a data frame or a sparse matrix.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from verify.arrays import Floats
+from verify.arrays import Floats, Ints
+from verify.estimators.families import family_named
+from verify.estimators.fits import LassoFit
+from verify.estimators.folds import deal, shuffled
+from verify.estimators.glm import describe_fit, fit_replicates
+from verify.estimators.kernel_ridge import interpolate, only_column, smooth
+from verify.estimators.lasso import LassoDesign, refit
 
-# A built-in name, known conditional means, a scikit-learn estimator, or a function from one
-# replicate's (z, y) to its means.
+NAMES = ("intercept", "glm", "lasso", "post-lasso", "kernel-ridge")
+
+# A name, known conditional means, a scikit-learn estimator, a `Factory`, or a function from one
+# replicate's (z, y) to its in-sample means.
 Model: TypeAlias = Any
+Rows: TypeAlias = Ints | slice
+Splits: TypeAlias = Sequence[tuple[Rows, Rows]]  # the rows to fit on, and the rows to predict
+
+ALL_ROWS = slice(None)
+IN_SAMPLE: Splits = ((ALL_ROWS, ALL_ROWS),)
+
+
+@dataclass(frozen=True)
+class Factory:
+    """A model that is made afresh for each fit, from the family's name, and never cloned."""
+
+    make: Callable[[str], Any]
+
+
+class Predictions(NamedTuple):
+    """`means` broadcasts against z's rows, and is NaN on those that no split predicts.
+
+    For one replicate, `fitted` has each split's model, or None where there is none to keep.
+    """
+
+    means: Floats
+    fitted: tuple[Any, ...] = ()
 
 
 def is_known(model: Model) -> bool:
     """Whether the model is the conditional means themselves."""
-    return not (isinstance(model, str) or hasattr(model, "fit") or callable(model))
+    return not (isinstance(model, str | Factory) or hasattr(model, "fit") or callable(model))
 
 
-def conditional_means(model: Model, z: Floats | None, y: Floats, family: str) -> Floats:
-    """E[y|z] at the rows of z, for y of shape (..., n) and z of shape (..., n, p)."""
+def cross_fit_splits(n: int, folds: int, strata: Floats | None = None) -> Splits:
+    """Deal the rows into folds after a fixed shuffle, a stratum at a time if given."""
+    order = shuffled(n)
+    if strata is not None:
+        order = order[np.argsort(strata[order], kind="stable")]
+    labels = deal(order, folds)
+    return tuple((np.flatnonzero(labels != k), np.flatnonzero(labels == k)) for k in range(folds))
+
+
+def conditional_means(
+    model: Model, z: Any, y: Floats, family: str, splits: Splits = IN_SAMPLE
+) -> Floats:
+    """E[y|z] at the rows of z.
+
+    >>> conditional_means("intercept", None, np.array([[1, 2, 3], [0, 0, 9]]), "gaussian")
+    array([[2.],
+           [3.]])
+    """
+    return fit_and_predict(model, z, y, family, splits).means
+
+
+def fit_and_predict(
+    model: Model, z: Any, y: Floats, family: str, splits: Splits = IN_SAMPLE
+) -> Predictions:
+    """Fit once for each split. y may stop short of z's last rows, if no split trains on them."""
     if is_known(model):
-        return np.asarray(model, dtype=float)
+        return Predictions(np.asarray(model, dtype=float))
+    if isinstance(model, str) and model not in NAMES:
+        raise ValueError(f"the model must be one of {', '.join(map(repr, NAMES))}; got {model!r}")
     y = np.asarray(y, dtype=float)
+    z = np.empty((y.shape[-1], 0)) if z is None else z
+    parts = [_fit_split(model, z, y, family, train, test) for train, test in splits]
+    if splits is IN_SAMPLE:
+        means = parts[0][0]
+    else:
+        means = np.full((*parts[0][0].shape[:-1], z.shape[-2]), np.nan)
+        for (_, test), (part, _) in zip(splits, parts, strict=True):
+            means[..., test] = part
+    return Predictions(means, tuple(fitted for _, fitted in parts) if means.ndim == 1 else ())
+
+
+class Lassos:
+    """Lassos and post-lassos on one set of rows. They share their set-up, and none is repeated."""
+
+    def __init__(self, z: Floats, folds: Ints | None = None) -> None:
+        self._z, self._folds = z, folds
+        self._design: LassoDesign | None = None
+        self._fits: dict[tuple[str, bytes, str], LassoFit] = {}
+
+    def fit(self, name: str, y: Floats, family: str) -> LassoFit:
+        key = name, y.tobytes(), family
+        if key not in self._fits:
+            if name == "post-lasso":
+                self._fits[key] = refit(self._z, y, self.fit("lasso", y, family))
+            else:
+                self._design = self._design or LassoDesign(self._z, self._folds)
+                self._fits[key] = self._design.fit(y, family)
+        return self._fits[key]
+
+    def free_set_up(self) -> None:
+        """Its Gram matrices can be many times the size of z, and post-lassos do not need them."""
+        self._design = None
+
+
+def predicted_means(fitted: Any, z: Any) -> Floats:
+    """A regressor's predictions, or a classifier's classes averaged by their probabilities."""
+    return _predict(fitted, z, None)
+
+
+def _fit_split(
+    model: Model, z: Any, y: Floats, family: str, train: Rows, test: Rows
+) -> tuple[Floats, Any]:
+    y = y[..., train]
     # A constant response is its own mean. A fit would only come close, and the tests, which
     # are free of scale, would take what is left for residuals.
     constant = (y == y[..., :1]).all(axis=-1, keepdims=True)
-    if z is None or z.shape[-1] == 0 or (isinstance(model, str) and model == "intercept"):
-        means = y.mean(axis=-1, keepdims=True)
-    elif isinstance(model, str):
-        from verify.estimators.batched import fitted_means
-
-        means = fitted_means(model, z, y, family)
+    if z.shape[-1] == 0 or (isinstance(model, str) and model == "intercept"):
+        means, fitted = y.mean(axis=-1, keepdims=True), None
     else:
-        means = y.copy()
-        z = np.broadcast_to(z, (*y.shape, z.shape[-1]))
-        for index in np.ndindex(y.shape[:-1]):
-            if constant[index].item():
-                continue
-            if hasattr(model, "fit"):
-                means[index] = predicted_means(fit_clone(model, z[index], y[index]), z[index])
-            else:
-                means[index] = model(z[index], y[index])
-    return np.where(constant, y[..., :1], means) if constant.any() else means
+        old = take_rows(z, train)
+        new = old if test is train else take_rows(z, test)
+        means, fitted = _fit_batch(model, old, y, family, new)
+    if constant.any():
+        return np.where(constant, y[..., :1], means), None
+    return means, fitted
 
 
-def fit_clone(estimator: Any, z: Floats, y: Floats) -> Any:
-    """Fit a clone to copies of the data, so that neither the estimator nor the data can change."""
-    from sklearn.base import clone
-
-    fitted = clone(estimator, safe=False)
-    fitted.fit(z.copy(), y.copy())
-    return fitted
-
-
-def predicted_means(fitted: Any, z: Floats) -> Floats:
-    """A regressor's predictions, or a classifier's classes averaged by their probabilities."""
-    if not hasattr(fitted, "classes_"):
-        means = np.asarray(fitted.predict(z.copy()), dtype=float)
-    elif hasattr(fitted, "predict_proba"):
-        chances = np.asarray(fitted.predict_proba(z.copy()), dtype=float)
-        means = chances @ np.asarray(fitted.classes_, dtype=float)
+def _fit_batch(model: Model, z: Any, y: Floats, family: str, new: Any) -> tuple[Floats, Any]:
+    """The means at `new`, which is z itself for an in-sample fit, and the last replicate's fit."""
+    if not isinstance(z, np.ndarray):
+        return _fit_one(model, z, y, family, new)
+    axes = np.broadcast_shapes(z.shape[:-2], y.shape[:-1])
+    in_sample, z, y = new is z, _flatten(z, axes, 2), _flatten(y, axes, 1)
+    new = z if in_sample else _flatten(new, axes, 2)
+    means: Floats = np.empty(new.shape[:-1])
+    fitted = None
+    if len(y) and isinstance(model, str) and model in _WHOLE_BATCH:
+        means, fitted = _WHOLE_BATCH[model](z, y, family, new)
     else:
+        for r in range(len(y)):
+            means[r], fitted = _fit_one(model, z[r], y[r], family, new[r])
+    return means.reshape(*axes, new.shape[-2]), fitted
+
+
+def _fit_glms(z: Floats, y: Floats, family: str, new: Floats) -> tuple[Floats, Any]:
+    coef, eta, status = fit_replicates(z, y, family)
+    if new is not z:
+        eta = coef[:, :1] + (new @ coef[:, 1:, None])[..., 0]
+    return family_named(family).inverse_link(eta), describe_fit(family, coef[-1], status[-1], y[-1])
+
+
+def _fit_smoothers(z: Floats, y: Floats, family: str, new: Floats) -> tuple[Floats, Any]:
+    """Kernel ridge fits by least squares, whatever the family."""
+    column = only_column(z)
+    order, values, _ = smooth(column, y)
+    means = np.empty(new.shape[:-1])
+    if new is z:
+        np.put_along_axis(means, order, values, axis=1)
+    else:
+        for r, points in enumerate(only_column(new)):
+            means[r] = interpolate(points, column[r, order[r]], values[r])
+    return means, "kernel-ridge"
+
+
+_WHOLE_BATCH = {"glm": _fit_glms, "kernel-ridge": _fit_smoothers}
+
+
+def _fit_one(model: Model, z: Any, y: Floats, family: str, new: Any) -> tuple[Any, Any]:
+    if y.min() == y.max():
+        return np.full(new.shape[0], y[0]), None
+    if isinstance(model, str):
+        lasso = Lassos(z).fit(model, y, family)
+        return lasso.predict(new), lasso
+    if isinstance(model, Factory):
+        fitted = model.make(family)
+    elif hasattr(model, "fit"):
+        from sklearn.base import clone
+
+        fitted = clone(model, safe=False)
+    else:
+        return model(z, y), None
+    fitted.fit(_copy(z), y.copy())
+    return _predict(fitted, new, y), fitted
+
+
+def _predict(fitted: Any, z: Any, y: Floats | None) -> Floats:
+    n, z = z.shape[0], _copy(z)
+    classes = getattr(fitted, "classes_", None)
+    if hasattr(fitted, "predict_proba") and (classes is not None or not _is_regressor(fitted)):
+        chances = np.asarray(fitted.predict_proba(z), dtype=float)
+        means = _expected_class(chances, classes, y)
+    elif classes is not None or _kind(fitted) == "classifier":
         raise TypeError("a classifier needs predict_proba, because its labels are not means")
-    if means.shape not in ((len(z),), (len(z), 1)):
-        raise ValueError(f"its predictions have shape {means.shape} for {len(z)} rows")
+    else:
+        means = np.asarray(fitted.predict(z), dtype=float)
+    if means.shape not in ((n,), (n, 1)):
+        raise ValueError(f"its predictions have shape {means.shape} for {n} rows")
     return means.ravel()
+
+
+def _expected_class(chances: Floats, classes: Any, y: Floats | None) -> Floats:
+    """Without `classes_`, the columns are taken to follow y's values in increasing order."""
+    if classes is None:
+        classes = (0, 1) if y is None else np.unique(y)
+    classes = np.asarray(classes, dtype=float)
+    if len(classes) == 2 and chances.shape[1:] in ((), (1,)):  # only the second class's chance
+        return classes[0] + chances * (classes[1] - classes[0])
+    if chances.shape[1:] != classes.shape:
+        raise ValueError(f"predict_proba gave shape {chances.shape} for {len(classes)} classes")
+    return chances @ classes
+
+
+def _is_regressor(fitted: Any) -> bool:
+    return _kind(fitted) == "regressor"
+
+
+def _kind(fitted: Any) -> str | None:
+    """What scikit-learn's tags say, for an object that has them."""
+    try:
+        return fitted.__sklearn_tags__().estimator_type
+    except AttributeError:
+        return getattr(fitted, "_estimator_type", None)
+
+
+def _flatten(values: Floats, axes: tuple[int, ...], kept: int) -> Floats:
+    """Broadcast to the replicates' axes, and join those into one."""
+    last = values.shape[-kept:]
+    if values.shape[:-kept] != axes:
+        values = np.broadcast_to(values, (*axes, *last))
+    return values.reshape(math.prod(axes), *last)
+
+
+def take_rows(z: Any, rows: Rows) -> Any:
+    """Rows of an array, a data frame or a sparse matrix."""
+    if isinstance(z, np.ndarray):
+        return z[..., rows, :]
+    if hasattr(z, "iloc"):
+        return z.iloc[rows]
+    if hasattr(z, "tocsr"):
+        return z[rows]
+    import narwhals as nw
+
+    return nw.from_native(z, eager_only=True)[rows].to_native()
+
+
+def _copy(z: Any) -> Any:
+    """So that a model cannot change the data. Arrow's tables cannot be changed."""
+    return z.copy() if hasattr(z, "copy") else z.clone() if hasattr(z, "clone") else z

@@ -6,10 +6,11 @@ from numpy.typing import ArrayLike
 
 from verify.arrays import Floats
 from verify.methods.dcrt import dcrt_statistic
+from verify.methods.diagnostics.doubts import doubts_about
 from verify.methods.fit import Fit
+from verify.methods.inputs.dataset import read_dataset
+from verify.methods.inputs.fitted_data import fit_dataset
 from verify.methods.inputs.options import check_shared_options
-from verify.methods.inputs.problem import pose
-from verify.methods.inputs.sample import read_sample
 from verify.methods.models import Model
 from verify.methods.moments import weighted_variance
 from verify.methods.outcome import Outcome, normal_test
@@ -38,6 +39,7 @@ def mx2(
     alternative: str = "two-sided",
     unlabeled: tuple[ArrayLike, ArrayLike | None] | None = None,
     rng: Any = None,
+    cross_fit: Any = None,
     variance: str | ArrayLike = "auto",
 ) -> Result:
     """Test whether x and y are independent given z, from two fitted moments of x given z.
@@ -59,9 +61,11 @@ def mx2(
       p-value    0.0956 (two-sided, normal)
     """
     check_shared_options(alternative, rng)
-    sample = read_sample(
+    data = read_dataset(
         x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model, variance=variance
     )
     linked = isinstance(variance, str) and variance in ("auto", "family")
-    problem = pose(sample, x_model, y_model, variance, needs_law=linked)
-    return problem.result("MX(2) F-test", mx2_test(problem.fit, alternative), alternative)
+    fitted = fit_dataset(data, x_model, y_model, cross_fit, variance, needs_law=linked)
+    own_squares = isinstance(variance, str) and variance == "squared-residual"
+    doubts = doubts_about(fitted, alternative, trusts_variance=not own_squares, normal=True)
+    return fitted.result("MX(2) F-test", mx2_test(fitted.fit, alternative), alternative, doubts)

@@ -1,6 +1,13 @@
-"""What a public test returns."""
+"""What a public test returns, and the warning that may come with it."""
 
 from dataclasses import dataclass
+
+
+class ValidityWarning(UserWarning):
+    """The data visibly break a hypothesis on which the p-value rests.
+
+    Its text is also among the result's `notes`.
+    """
 
 
 @dataclass(frozen=True, repr=False)

@@ -82,6 +82,7 @@ def test_factors_become_indicators(z):
 
 @every_test
 @pytest.mark.parametrize("dtype", ["str", "category"])
+@pytest.mark.filterwarnings("ignore::verify.ValidityWarning")  # maxway has few rows to fit x
 def test_unlabelled_rows_share_the_coding_and_the_column_names(test, dtype):
     z, x = pd.DataFrame(Z).assign(group=GROUP), pd.Series(np.where(BINARY, "b", "a"))
     seen = np.arange(80) < 45

@@ -67,6 +67,7 @@ def test_residuals_that_never_meet_leave_nothing_to_test(test):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("positives", [[5], [0, 1], [3, 13], [64, 65]])
 @pytest.mark.parametrize("rare", ["x", "y", "xy"])
+@pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
 def test_rare_positives_give_a_result(test, model, positives, rare):
     data = dict(zip("xyz", confounded(66, 5), strict=True))
     for offset, name in enumerate(rare):

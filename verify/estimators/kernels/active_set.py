@@ -5,34 +5,34 @@ import math
 from verify.arrays import Floats
 from verify.estimators.kernels import factor
 from verify.estimators.kernels.compiler import inner
-from verify.estimators.kernels.lasso_state import Problem, State
+from verify.estimators.kernels.lasso_state import Setup, State
 from verify.estimators.kernels.vectors import dot_rows
 
 _COLLINEAR = 1e-8
 
 
 @inner
-def extend(problem: Problem, state: State, fit: int, variable: int) -> float:
+def extend(setup: Setup, state: State, fit: int, variable: int) -> float:
     """Put a variable in the next free place; return its variance given the active ones."""
     size, active, column = state.size[fit], state.active[fit], state.by_variable[0]
     active[size] = variable
-    if len(problem.grams) and not state.reweighted[fit]:
-        products = problem.grams[fit, variable]
+    if len(setup.grams) and not state.reweighted[fit]:
+        products = setup.grams[fit, variable]
         for place in range(size + 1):
             column[place] = products[active[place]]
     else:
-        weighted, weights, values = state.by_row[0], state.weights[fit], problem.columns[variable]
+        weighted, weights, values = state.by_row[0], state.weights[fit], setup.columns[variable]
         for i in range(len(weighted)):
             weighted[i] = weights[i] * values[i]
-        dot_rows(column, problem.columns, active[: size + 1], weighted)
+        dot_rows(column, setup.columns, active[: size + 1], weighted)
     state.size[fit] += 1
     return factor.append(state.root[fit], size, column)
 
 
 @inner
-def admit(problem: Problem, state: State, fit: int, gradient: Floats, penalty: float) -> None:
+def admit(setup: Setup, state: State, fit: int, gradient: Floats, penalty: float) -> None:
     """Activate variables whose gradient exceeds the penalty, the largest if there are many."""
-    sign, scales, excess = state.sign[fit], problem.scales[fit], state.by_variable[1]
+    sign, scales, excess = state.sign[fit], setup.scales[fit], state.by_variable[1]
     count = 0
     for j in range(len(sign)):
         excess[j] = (abs(gradient[j]) - penalty * scales[j]) * (1 - abs(sign[j]))
@@ -50,7 +50,7 @@ def admit(problem: Problem, state: State, fit: int, gradient: Floats, penalty: f
         found += excess[j] > cut
     added = 0
     for j in candidates[: min(found, room)]:
-        if extend(problem, state, fit, j) < _COLLINEAR and added:
+        if extend(setup, state, fit, j) < _COLLINEAR and added:
             state.size[fit] -= 1  # It may only repeat another newcomer, so it waits.
         else:
             sign[j] = 1.0 if gradient[j] > 0 else -1.0
@@ -58,14 +58,14 @@ def admit(problem: Problem, state: State, fit: int, gradient: Floats, penalty: f
 
 
 @inner
-def descend(problem: Problem, state: State, fit: int, penalty: float) -> None:
+def descend(setup: Setup, state: State, fit: int, penalty: float) -> None:
     """Minimise the quadratic model over the active variables, dropping any that reach zero."""
     size, active, root = state.size[fit], state.active[fit], state.root[fit]
     coef, sign = state.coef[fit], state.sign[fit]
     slack, step, slopes = state.by_variable[0], state.by_variable[1], state.by_variable[2]
     for place in range(size):
         j = active[place]
-        pull = penalty * problem.scales[fit, j] * sign[j]
+        pull = penalty * setup.scales[fit, j] * sign[j]
         slack[place] = (state.gradient[fit, j] - pull) / state.curvature[fit]
     factor.solve(root, size, slack, step)
     while True:
@@ -103,25 +103,25 @@ def activate_nonzero(state: State, fit: int) -> None:
 
 
 @inner
-def rebuild(problem: Problem, state: State, fit: int, reweight: bool) -> None:
+def rebuild(setup: Setup, state: State, fit: int, reweight: bool) -> None:
     """Factor the Hessian afresh, with the current variances as weights if asked."""
     if reweight:
         state.reweighted[fit] = True
-        total = state.curvature[fit] * problem.counts[fit]
+        total = state.curvature[fit] * setup.counts[fit]
         for i in range(state.weights.shape[1]):
             state.weights[fit, i] = state.variance[fit, i] / total
     size = state.size[fit]
     state.size[fit] = 0
     for place in range(size):
-        extend(problem, state, fit, state.active[fit, place])
+        extend(setup, state, fit, state.active[fit, place])
 
 
 @inner
 def violations(
-    problem: Problem, state: State, fit: int, penalty: float, tolerance: float
+    setup: Setup, state: State, fit: int, penalty: float, tolerance: float
 ) -> tuple[int, float]:
     """How many optimality conditions fail by more than the tolerance, and the norm of all."""
-    gradient, sign, scales = state.gradient[fit], state.sign[fit], problem.scales[fit]
+    gradient, sign, scales = state.gradient[fit], state.sign[fit], setup.scales[fit]
     count, squares = 0, 0.0
     for j in range(len(sign)):
         bound = penalty * scales[j]

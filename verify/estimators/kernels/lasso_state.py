@@ -13,7 +13,7 @@ from verify.estimators.kernels import factor
 from verify.estimators.kernels.memory import aligned
 
 
-class Problem(NamedTuple):
+class Setup(NamedTuple):
     """What is fixed before the response is seen."""
 
     columns: Floats  # (variables, n), standardised on the whole sample
@@ -52,10 +52,10 @@ class State(NamedTuple):
     by_row: Floats  # scratch
 
 
-def empty_state(problem: Problem, capacity: int) -> State:
+def empty_state(setup: Setup, capacity: int) -> State:
     """Room for fits with up to `capacity` active variables."""
-    fits, variables = problem.scales.shape
-    n = problem.columns.shape[1]
+    fits, variables = setup.scales.shape
+    n = setup.columns.shape[1]
     per_variable, per_row = aligned(6 * fits + 4, variables), aligned(4 * fits + 3, n)
     per_variable.fill(0.0)
     coef, sign, gradient, null, past, accepted = per_variable[4:].reshape(6, fits, variables)

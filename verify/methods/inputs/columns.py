@@ -70,7 +70,8 @@ def read_stacked(name: str, parts: Sequence[pd.Series]) -> Floats | pd.Categoric
     if not isinstance(parts[0].dtype, pd.CategoricalDtype):
         return read_column(name, stacked)
     levels = dict.fromkeys([*parts[0].cat.categories, *second.categories])
-    return pd.Categorical(stacked, categories=list(levels)).remove_unused_categories()
+    factor = pd.Categorical(stacked, categories=list(levels), ordered=first.ordered)
+    return factor.remove_unused_categories()
 
 
 def _read_text(name: str, column: pd.Series) -> Floats | pd.Categorical:

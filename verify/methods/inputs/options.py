@@ -41,7 +41,7 @@ def check_shared_options(alternative: Any, rng: Any) -> None:
 
 
 @dataclass(frozen=True)
-class CheckedLaw:
+class CheckedResampler:
     """A caller's law, whose answers are checked before the test relies on them."""
 
     law: Any

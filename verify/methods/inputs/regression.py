@@ -1,89 +1,83 @@
-"""A caller's model for one variable, watched while it is fitted."""
+"""A caller's model for one variable: what it is given as z, and whether its means will do."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from verify.arrays import Floats
+from verify.arrays import Floats, Ints
 from verify.estimators.families import FAMILIES
+from verify.estimators.fits import LinearFit
+from verify.methods.inputs import pipelines
 from verify.methods.inputs.columns import LARGEST, read_numbers
+from verify.methods.inputs.covariates import Covariates
 from verify.methods.inputs.options import check_choice
-from verify.methods.inputs.rounding import is_linear_in, leaves_no_residual
+from verify.methods.inputs.rounding import leaves_no_residual, refuse_if_linear
 from verify.methods.inputs.tables import as_column
 from verify.methods.inputs.variables import Variable
-from verify.methods.models import Model, fit_clone, is_known, predicted_means
+from verify.methods.models import IN_SAMPLE, NAMES, Model, Splits, fit_and_predict, is_known
 
-NAMES = ("intercept", "glm", "lasso", "post-lasso", "kernel-ridge")
 SLACK = 1e-7  # Probabilities in single precision can sum to a little over 1.
+_FAILURES = (ValueError, TypeError, AttributeError, ArithmeticError, LookupError)
 
 
-class Regression:
-    """Errors name the model, and `notes` collects what the result should mention.
+class CheckedModel:
+    """Errors name the model. `notes` and `doubts` collect what the result should mention.
 
     `needs_law` says that the means will serve as parameters of the family's law.
     """
 
-    def __init__(self, model: Model, variable: Variable, *, needs_law: bool = False) -> None:
+    means: Floats  # on the rows predicted, which come first
+
+    def __init__(
+        self, model: Model, variable: Variable, z: Covariates, *, needs_law: bool = False
+    ) -> None:
         self.model, self.variable, self.needs_law = model, variable, needs_law
         self.argument = f"{variable.name}_model"
-        self.fitted: Any = None
-        self.notes = list(variable.notes)
-        if isinstance(model, type):
-            raise TypeError(
-                f"{self.argument} must be an instance, such as {model.__name__}(); "
-                f"got the class {model.__name__}"
-            )
-        if isinstance(model, str):
-            check_choice(self.argument, model, NAMES)
-            self.label = f"{self.argument}={model!r}"
-        elif hasattr(model, "fit"):
-            self.label = f"{self.argument}={type(model).__name__}"
-        elif model is None or isinstance(model, bool) or callable(model):
-            raise TypeError(
-                f"{self.argument} must be a name, a scikit-learn estimator or an array of means; "
-                f"got {model!r:.60}"
-            )
-        else:
-            self.label = self.argument
+        self.label = _label(self.argument, model)
+        self.notes, self.doubts = list(variable.notes), list[str]()
+        self.fitted: tuple[Any, ...] = ()
+        self.splits = IN_SAMPLE
+        self._z, self.on_table = z, False
+        self.given = self._choose_input()
 
-    def for_core(self, n: int) -> Model:
-        """What `fit_regressions` should be given in the model's place."""
-        if not is_known(self.model):
-            return lambda z, values: self.fit(z, values).predict(z)
-        means = read_rowwise(self.argument, self.model, n)
-        return self._possible((means - self.variable.low) / self.variable.span)
+    @property
+    def is_built_in(self) -> bool:
+        ours = type(self.model).__module__.startswith("verify.estimators")
+        return ours or isinstance(self.model, str)
 
-    def fit(self, z: Floats, values: Floats) -> "Regression":
-        self._average = float(values.mean())
-        estimator = self._estimator(*z.shape)
-        if estimator is None or not np.ptp(values):
-            return self
-        with self._blamed():
-            self.fitted = fit_clone(estimator, z, values)
-        self.notes += [f"{self.label}: {note}." for note in getattr(self.fitted, "notes_", ())]
-        # Among many columns, only a selection can show that the variable is a function of them.
-        if z.shape[1] >= len(z) - 1 and (kept := self.selected()) is not None:
-            refuse_if_linear(self.variable.name, z[:, kept], values)
-        return self
-
-    def predict(self, z: Floats) -> Floats:
-        if self.fitted is None:
-            return np.full(len(z), self._average)
-        with self._blamed():
-            means = predicted_means(self.fitted, z)
+    def fit(self, splits: Splits, rows: int) -> None:
+        """Find the means on the first `rows` rows, which the splits must predict."""
+        variable, self.splits = self.variable, splits
+        if is_known(self.model):
+            known = read_rowwise(self.argument, self.model, rows)
+            self.means = self._possible((known - variable.low) / variable.span)
+            return
+        if splits is IN_SAMPLE and self.given is not None and self.given.shape[0] > rows:
+            self.splits = [(slice(rows), slice(rows))]
+        self._refuse_crowded_glm()
+        means, self.fitted = self._predict()
+        means = np.broadcast_to(means, rows) if means.size == 1 else means[:rows]
         if not (np.abs(means) < 1e10 * LARGEST).all():
             raise ValueError(f"{self.label} predicted NaN, infinite or overflowing means")
-        return self._possible(means)
+        for fitted in self.fitted:
+            notes = fitted.notes if isinstance(fitted, LinearFit) else getattr(fitted, "notes_", ())
+            self.notes += [f"{self.label}: {note}." for note in notes]
+        self._refuse_function_of_selection()
+        self.means = self._possible(means)
 
-    def selected(self) -> Any:
-        """The columns with a nonzero coefficient; None unless the model is linear in them."""
-        if self.fitted is None:
-            return np.empty(0, dtype=int)
-        coef = getattr(self.fitted, "coef_", ())
-        linear = np.size(coef) == getattr(self.fitted, "n_features_in_", None)
-        return np.flatnonzero(coef) if linear else None
+    def coefficients(self, split: int = 0) -> Floats | None:
+        """One for each column of z's numbers; None unless the model is linear in those."""
+        fitted, p = self.fitted[split], self._z.shape[1]
+        if fitted is None:
+            return np.zeros(p)
+        if isinstance(fitted, LinearFit):
+            return fitted.coef
+        coef = getattr(fitted, "coef_", ())
+        return np.ravel(coef) if np.size(coef) == p and not self.on_table else None
+
+    def selected(self, split: int = 0) -> Ints | None:
+        coef = self.coefficients(split)
+        return None if coef is None else np.flatnonzero(coef)
 
     def is_exhausted(self, values: Floats, means: Floats, *, ties_allowed: bool) -> bool:
         """Whether the means leave nothing to test; an error unless that can happen innocently."""
@@ -92,30 +86,71 @@ class Regression:
         what = (
             f"{self.label} reproduces {self.variable.name} exactly and leaves no residual to test"
         )
-        ours = type(self.fitted).__module__.startswith("verify.estimators")
-        if not (ours or (ties_allowed and is_known(self.model))):
-            raise ValueError(f"{what}; use a model that does not interpolate")
+        if not (self.is_built_in or (ties_allowed and is_known(self.model))):
+            cure = ", or set cross_fit" if self.splits is IN_SAMPLE and self.fitted else ""
+            raise ValueError(f"{what}; use a model that does not interpolate{cure}")
         self.notes.append(f"{what}.")
         return True
 
-    def _estimator(self, n: int, p: int) -> Any:
-        from verify.estimators import GLM, KernelRidge, Lasso, PostLasso
+    def _choose_input(self) -> Any:
+        model, z = self.model, self._z
+        if is_known(model) or (isinstance(model, str) and model == "intercept"):
+            return z.numbers[:, :0]
+        if isinstance(model, str):
+            return z.matrix()
+        if pipelines.reads_table(model):
+            self.on_table = True
+            return z.table()
+        return self._numbers()
 
-        if p and not isinstance(self.model, str):
-            estimator = self.model
-        elif not p or self.model == "intercept":
-            return None
-        elif self.model == "kernel-ridge":
-            return KernelRidge()
-        else:
-            kind = {"glm": GLM, "lasso": Lasso, "post-lasso": PostLasso}[self.model]
-            estimator = kind(family=self.variable.family)
-        if isinstance(estimator, GLM) and p + 1 >= n:
-            raise ValueError(
-                f"{self.label} needs more rows than coefficients, but z has {n} rows and "
-                f"{p} columns besides the intercept; use 'lasso' or 'post-lasso'"
+    def _numbers(self) -> Any:
+        z = self._z
+        if z.flaw is not None and not (z.only_gaps and pipelines.takes_missing(self.model)):
+            raise z.flaw
+        return z.numbers if z.prefers_sparse and pipelines.takes_sparse(self.model) else z.dense
+
+    def _predict(self) -> tuple[Floats, tuple[Any, ...]]:
+        variable, z = self.variable, self._z
+        try:
+            return fit_and_predict(
+                self.model, self.given, variable.values, variable.family, self.splits
             )
-        return estimator
+        except _FAILURES as error:
+            failure = f"{self.label} failed: {error}"
+            if z.flaw is not None:
+                raise ValueError(f"{failure}\nThe cause may be that {z.flaw}") from error
+            if not self.on_table or (z.has_factors and pipelines.picks_columns(self.model)):
+                raise ValueError(failure) from error
+            numbers = self._numbers()
+            if numbers is self.given:
+                raise ValueError(failure) from error
+            if z.has_factors:
+                self.doubts.append(
+                    f"{self.label} could not read z as given ({type(error).__name__}), so it got "
+                    f"{z.shape[1]} columns of numbers and indicators. If it picks columns by "
+                    "position, it may have dropped a confounder; encode factors in the pipeline."
+                )
+        self.given, self.on_table = numbers, False
+        return self._predict()
+
+    def _refuse_crowded_glm(self) -> None:
+        name = self.model if isinstance(self.model, str) else type(self.model).__name__
+        if not (self.is_built_in and name.lower() == "glm"):
+            return
+        n = min(len(self.variable.values[train]) for train, _ in self.splits)
+        if 0 < self._z.shape[1] >= n - 1:
+            raise ValueError(
+                f"{self.label} needs more rows than coefficients, but has {n} rows to fit and "
+                f"{self._z.shape[1]} columns besides the intercept; use 'lasso' or 'post-lasso'"
+            )
+
+    def _refuse_function_of_selection(self) -> None:
+        """Among many columns, only a selection can show that the variable is a function of them."""
+        train = self.splits[0][0]
+        values, kept = self.variable.values[train], self.selected()
+        wide = self._z.shape[1] >= len(values) - 1
+        if wide and kept is not None and isinstance(self.given, np.ndarray) and not self._z.flaw:
+            refuse_if_linear(self.variable.name, self.given[:, kept][train], values)
 
     def _possible(self, means: Floats) -> Floats:
         variable = self.variable
@@ -137,13 +172,6 @@ class Regression:
         self.notes.append(f"{what}.")
         return means
 
-    @contextmanager
-    def _blamed(self) -> Iterator[None]:
-        try:
-            yield
-        except (ValueError, TypeError, AttributeError, ArithmeticError, LookupError) as error:
-            raise ValueError(f"{self.label} failed: {error}") from error
-
 
 def read_rowwise(name: str, values: Any, n: int) -> Floats:
     """One number for all the rows, or one for each."""
@@ -154,9 +182,20 @@ def read_rowwise(name: str, values: Any, n: int) -> Floats:
     return numbers
 
 
-def refuse_if_linear(name: str, z: Floats, values: Floats) -> None:
-    if is_linear_in(z, values):
-        raise ValueError(
-            f"{name} is an exact linear function of z, so its residuals are only round-off; "
-            f"is {name}, or what it was computed from, among the columns of z?"
+def _label(argument: str, model: Model) -> str:
+    if isinstance(model, type):
+        raise TypeError(
+            f"{argument} must be an instance, such as {model.__name__}(); "
+            f"got the class {model.__name__}"
         )
+    if isinstance(model, str):
+        check_choice(argument, model, NAMES)
+        return f"{argument}={model!r}"
+    if hasattr(model, "fit"):
+        return f"{argument}={type(model).__name__}"
+    if model is None or isinstance(model, bool) or not is_known(model):
+        raise TypeError(
+            f"{argument} must be a name, a scikit-learn estimator or an array of means; "
+            f"got {model!r:.60}"
+        )
+    return argument

@@ -1,7 +1,10 @@
 """Residuals that are only round-off. The tests are free of scale and would take them for data."""
 
+from typing import Any
+
 import numpy as np
 from scipy.linalg import lstsq
+from scipy.sparse import issparse
 
 from verify.arrays import Floats
 
@@ -25,7 +28,24 @@ def leaves_no_residual(values: Floats, mean: Floats, family: str) -> bool:
     return _is_rounding(values - mean, values, _precision(values, mean) * size(values))
 
 
-def is_linear_in(z: Floats, values: Floats) -> bool:
+def refuse_if_linear(name: str, z: Any, values: Floats) -> None:
+    """In a sparse z, only the column most like the values is tried."""
+    if _is_linear_in(_closest_column(z, values) if issparse(z) else z, values):
+        raise ValueError(
+            f"{name} is an exact linear function of z, so its residuals are only round-off; "
+            f"is {name}, or what it was computed from, among the columns of z?"
+        )
+
+
+def _closest_column(z: Any, values: Floats) -> Floats:
+    n = len(values)
+    totals, squares = (np.ones(n) @ matrix for matrix in (z, z.multiply(z)))
+    spreads = squares - totals**2 / n
+    explained = ((values - values.mean()) @ z) ** 2 / np.where(spreads > 0, spreads, np.inf)
+    return np.nan_to_num(z[:, [np.nan_to_num(explained).argmax()]].toarray())
+
+
+def _is_linear_in(z: Floats, values: Floats) -> bool:
     """Whether the values are affine in z, which has too few columns for that to be trivial."""
     n, p = z.shape
     if not 0 < p < n - 1:

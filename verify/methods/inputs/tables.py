@@ -1,24 +1,32 @@
-"""Lists, arrays and pandas objects as tables whose rows and columns line up."""
+"""Lists, arrays and any library's data frames as pandas tables whose rows and columns line up."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import narwhals as nw
 import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
+_PANDAS_COLUMNS = pd.Series | pd.Index | pd.api.extensions.ExtensionArray
+
 
 def as_table(name: str, values: Any) -> pd.DataFrame:
-    """One row for each observation. Masked entries become missing ones."""
+    """One row for each observation. Types, names and the order of levels are kept.
+
+    Masked entries become missing ones.
+    """
+    values = _to_pandas(name, values)
+    if isinstance(values, _PANDAS_COLUMNS):
+        values = pd.Series(values).to_frame()
     if isinstance(values, pd.DataFrame):
-        return values
-    if isinstance(values, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
-        return pd.Series(values).to_frame()
+        return _with_pandas_categories(values)
     if issparse(values):
         values = values.toarray()
     try:
         if isinstance(values, Mapping):
-            return pd.DataFrame(values)
+            columns = {key: _to_pandas(name, column) for key, column in values.items()}
+            return _with_pandas_categories(pd.DataFrame(columns))
         array = np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} must have rows of equal length: {error}") from error
@@ -57,15 +65,79 @@ def check_same_order(arguments: Mapping[str, Any]) -> None:
                 )
 
 
-def matching_columns(name: str, more: Any, z: Any, like: pd.DataFrame) -> pd.DataFrame:
-    """Further rows of z, with their columns matched by name when both have names."""
-    table = as_table(name, more)
-    if table.shape[1] != like.shape[1]:
-        raise ValueError(f"{name} has {table.shape[1]} columns, but z has {like.shape[1]}")
-    named = all(isinstance(values, pd.DataFrame | Mapping) for values in (more, z))
-    if not named or table.columns.equals(like.columns):
+def has_names(values: Any) -> bool:
+    """Whether the values are a table with named columns."""
+    fields = getattr(getattr(values, "dtype", None), "names", None)
+    named = hasattr(values, "columns") or hasattr(values, "column_names")
+    return bool(named or fields or isinstance(values, Mapping))
+
+
+def matching_columns(name: str, table: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
+    """The table with its columns in the order of another's."""
+    if table.columns.equals(like.columns):
         return table
     if set(table.columns) != set(like.columns) or not like.columns.is_unique:
         differing = sorted(map(str, set(table.columns) ^ set(like.columns)))
         raise ValueError(f"{name} must have the columns of z; these differ: {differing}")
     return table[like.columns]
+
+
+def stack_tables(given: Sequence[Any], tables: Sequence[pd.DataFrame]) -> Any:
+    """The rows of all parts: in polars if they came so, and otherwise from their pandas tables."""
+    if all(map(nw.dependencies.is_polars_dataframe, given)):
+        frames = [nw.from_native(part, eager_only=True) for part in given]
+        if all(dict(frame.schema) == dict(frames[0].schema) for frame in frames):
+            return nw.concat([frame.select(frames[0].columns) for frame in frames]).to_native()
+    first = tables[0]
+    if len(tables) > 1:
+        parts = [table.set_axis(range(first.shape[1]), axis=1) for table in tables]
+        whole = pd.concat(parts, ignore_index=True)
+        for position, dtype in enumerate(first.dtypes):
+            if isinstance(dtype, pd.CategoricalDtype):
+                levels = dict.fromkeys([*dtype.categories, *whole[position].dropna().unique()])
+                whole[position] = pd.Categorical(whole[position], list(levels), dtype.ordered)
+        first = whole.set_axis(first.columns, axis=1)
+    return (
+        first.to_numpy() if isinstance(given[0], np.ndarray) and not has_names(given[0]) else first
+    )
+
+
+def _to_pandas(name: str, values: Any) -> Any:
+    """Another library's frame or column as pandas'; anything else as it is."""
+    if isinstance(values, np.ndarray | list | tuple | pd.DataFrame | _PANDAS_COLUMNS):
+        return values
+    if type(values).__module__.startswith("pyarrow") and hasattr(values, "to_pandas"):
+        return values.to_pandas().reset_index(drop=True)
+    found = nw.from_native(values, allow_series=True, pass_through=True)
+    if isinstance(found, nw.LazyFrame):
+        raise TypeError(f"{name} is a lazy frame, whose rows have no order yet; collect it first")
+    if isinstance(found, nw.DataFrame):
+        columns = {column.name: _column_to_pandas(column) for column in found.iter_columns()}
+        return pd.DataFrame(columns)
+    return _column_to_pandas(found) if isinstance(found, nw.Series) else values
+
+
+def _column_to_pandas(column: Any) -> pd.Series:
+    """Through NumPy, since the libraries' own conversions need pyarrow."""
+    values, dtype = column.to_numpy(), column.dtype
+    if isinstance(dtype, nw.Enum):
+        values = pd.Categorical(values, dtype.categories, ordered=True)
+    elif isinstance(dtype, nw.Categorical):
+        values = pd.Categorical(values)
+    return pd.Series(list(values) if values.ndim > 1 else values, name=column.name)
+
+
+def _with_pandas_categories(table: pd.DataFrame) -> pd.DataFrame:
+    """Arrow's dictionary columns, which pandas does not count as categories, made so."""
+    if not any(map(_is_dictionary, set(table.dtypes))):
+        return table
+    table = table.copy()
+    for position, dtype in enumerate(table.dtypes):
+        if _is_dictionary(dtype):
+            arrow = table.iloc[:, position].array.__arrow_array__()
+            table.isetitem(position, arrow.to_pandas().array)
+    return table
+
+
+def _is_dictionary(dtype: Any) -> bool:
+    return isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type")

@@ -1,4 +1,4 @@
-"""x and y with their families, and z as a numeric matrix."""
+"""x and y, with their families."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from verify.arrays import Floats
-from verify.methods.inputs.columns import LARGEST, SMALLEST, read_numbers, read_stacked
+from verify.methods.inputs.columns import read_numbers, read_stacked
 from verify.methods.inputs.options import check_choice
 from verify.methods.inputs.rounding import EPSILON
 
@@ -52,44 +52,15 @@ def read_variable(name: str, parts: Sequence[pd.Series], family: str) -> Variabl
     return Variable(name, (values == high).astype(float), family, given, low, high - low, notes)
 
 
-def read_covariates(parts: Sequence[pd.DataFrame]) -> Floats:
-    """A factor becomes an indicator for each of its levels but the first."""
-    if (plain := _plain_matrix(parts)) is not None:
-        return plain
-    blocks = []
-    for position, label in enumerate(parts[0].columns):
-        name = f"z column {label!r}"
-        values = read_stacked(name, [part.iloc[:, position] for part in parts])
-        if not isinstance(values, pd.Categorical):
-            blocks.append(values[:, None])
-            continue
-        levels = len(values.categories)
-        if levels > max(10, 0.9 * len(values)):
-            raise ValueError(
-                f"{name} has {levels} levels in {len(values)} rows, like an identifier; "
-                "drop it or convert it to numbers"
-            )
-        blocks.append(values.codes[:, None] == np.arange(1, levels))
-    return np.hstack(blocks, dtype=float)
-
-
-def _plain_matrix(parts: Sequence[pd.DataFrame]) -> Floats | None:
-    """The usual case, clean numbers, without a visit to each column."""
-    types = {dtype for part in parts for dtype in part.dtypes}
-    if not all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in types):
-        return None
-    matrix = np.ascontiguousarray(np.vstack([part.to_numpy(dtype=float) for part in parts]))
-    sizes = np.abs(matrix).max(axis=0)
-    return matrix if ((sizes == 0) | ((sizes >= SMALLEST) & (sizes <= LARGEST))).all() else None
-
-
 def _code_levels(name: str, factor: pd.Categorical) -> tuple[Floats, tuple[str, ...]]:
     levels = list(factor.categories)
-    if factor.categories.dtype.kind in "biuf":
+    # Numbers that label three or more unordered levels have no more meaning than words.
+    if factor.categories.dtype.kind in "biuf" and (factor.ordered or len(levels) <= 2):
         return read_numbers(name, pd.Series(np.asarray(factor))), ()
     if len(levels) > 2:
         raise ValueError(
-            f"{name} must be numeric or have two levels; got {len(levels)}, such as {levels[:3]}"
+            f"{name} must be numeric or have two levels; got {len(levels)}, such as {levels[:3]}. "
+            "Test one level against the rest, or convert levels that are quantities to numbers"
         )
     note = f"{name} is coded 0 for {levels[0]!r} and 1 for {levels[-1]!r}."
     return factor.codes.astype(float), (note,)

@@ -20,7 +20,7 @@ from verify.arrays import Floats
 from verify.methods.moments import standardize, weighted_variance
 
 
-class Law(Protocol):
+class Resampler(Protocol):
     """What `resample` must offer."""
 
     def draw(self, mean: Floats, variance: Floats, size: int, rng: np.random.Generator) -> Floats:
@@ -80,7 +80,7 @@ class Counts:
         return sums.reshape(2, *weights.shape[:-1], size)
 
 
-LAWS: dict[str, Law] = {
+LAWS: dict[str, Resampler] = {
     "gaussian": Gaussian(),
     "binomial": Counts(binary=True),
     "poisson": Counts(binary=False),

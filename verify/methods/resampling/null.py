@@ -11,7 +11,7 @@ from verify.arrays import Bools, Floats
 from verify.methods.fit import Fit
 from verify.methods.moments import empirical_variance, standardize, weighted_variance
 from verify.methods.outcome import oriented
-from verify.methods.resampling.laws import LAWS, Counts, Gaussian, Law
+from verify.methods.resampling.laws import LAWS, Counts, Gaussian, Resampler
 
 DEFAULT_RESAMPLES = 9999
 # Statistics closer than this, in units of their own scale, differ by rounding and count as tied.
@@ -27,7 +27,7 @@ SIGNS = {"greater": [1.0], "less": [-1.0], "two-sided": [1.0, -1.0]}
 class NullDistribution:
     """The law of shift + Σ (X - mean)·weights / √n, or of its normalised form, for X ~ law."""
 
-    law: Law
+    law: Resampler
     weights: Floats
     mean: Floats
     variance: Floats
@@ -36,7 +36,7 @@ class NullDistribution:
 
     @classmethod
     def of(
-        cls, fit: Fit, law: Law | None = None, *, normalize: bool = False, shift: Any = 0.0
+        cls, fit: Fit, law: Resampler | None = None, *, normalize: bool = False, shift: Any = 0.0
     ) -> Self:
         """Resample the fit's X from the given law, or from its family's."""
         law = LAWS[fit.x_family] if law is None else law

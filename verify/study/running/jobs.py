@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from verify.study.running.environment import Environment, this_environment
 from verify.study.running.folder import StoredPiece, StudyFolder
-from verify.study.simulation.outcome import Experiment
+from verify.study.simulation.replicate import Simulation
 
 
 @dataclass(frozen=True)
 class Job:
     """Carries all that a worker needs, so workers share no disk with the run."""
 
-    experiment: Experiment
+    experiment: Simulation
     parts: tuple[str, ...]
     seed: int
     indices: range
@@ -48,7 +48,7 @@ def run_job(job: Job) -> Finished:
 
 def missing_jobs(
     folder: StudyFolder,
-    experiment: Experiment,
+    experiment: Simulation,
     parts: Sequence[str],
     seed: int,
     wanted: int,

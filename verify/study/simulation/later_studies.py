@@ -16,7 +16,7 @@ from verify.methods.fit import Fit, fit_regressions
 from verify.methods.gcm import gcm_test
 from verify.study.simulation.methods import NORMALISED_RESAMPLES
 from verify.study.simulation.names import LATER
-from verify.study.simulation.outcome import Outcome
+from verify.study.simulation.replicate import Replicate
 
 
 @dataclass(frozen=True)
@@ -26,16 +26,16 @@ class SparseData:
     key: str = "sparse"
     n: int = 1000
 
-    def replicate(self, seed: int, index: int, parts: Sequence[str]) -> dict[str, Outcome]:
+    def replicate(self, seed: int, index: int, parts: Sequence[str]) -> dict[str, Replicate]:
         rng = Streams(seed, self.key).block(self.n, index)
         z = rng.standard_normal((self.n, 1))
         x, y = rng.binomial(1, expit(-4 + z[:, 0])), rng.poisson(np.exp(-3 + z[:, 0]))
         fit = _glm_fits(x, y, z, "binomial")
         options = {"normalize": True, "n_resamples": NORMALISED_RESAMPLES}
-        outcome = Outcome()
-        outcome.record(f"{self.n}/1/gcm", lambda: gcm_test(fit(), "two-sided").pvalue)
-        outcome.record(f"{self.n}/1/ndcrt", _equal_tailed, fit, rng, options)
-        return {LATER: outcome}
+        replicate = Replicate()
+        replicate.record(f"{self.n}/1/gcm", lambda: gcm_test(fit(), "two-sided").pvalue)
+        replicate.record(f"{self.n}/1/ndcrt", _equal_tailed, fit, rng, options)
+        return {LATER: replicate}
 
 
 @dataclass(frozen=True)
@@ -45,24 +45,26 @@ class Asymmetry:
     key: str = "asymmetry"
     n: int = 200
 
-    def replicate(self, seed: int, index: int, parts: Sequence[str]) -> dict[str, Outcome]:
+    def replicate(self, seed: int, index: int, parts: Sequence[str]) -> dict[str, Replicate]:
         rng = Streams(seed, self.key).block(self.n, index)
-        outcome, options = Outcome(), {"n_resamples": math.inf}
+        replicate, options = Replicate(), {"n_resamples": math.inf}
         for p in range(10, 19, 2):
             z = rng.standard_normal((self.n, p))
             x, y = (rng.poisson(np.exp(-1 + slope * z.sum(axis=1))) for slope in (0.1, 0.6))
             fit = _glm_fits(x, y, z, "poisson")
             swapped = _swapped(fit)
-            outcome.record(f"{self.n}/{p}/dcrt_resampling_x", _equal_tailed, fit, rng, options)
-            outcome.record(f"{self.n}/{p}/dcrt_resampling_y", _equal_tailed, swapped, rng, options)
-        return {LATER: outcome}
+            replicate.record(f"{self.n}/{p}/dcrt_resampling_x", _equal_tailed, fit, rng, options)
+            replicate.record(
+                f"{self.n}/{p}/dcrt_resampling_y", _equal_tailed, swapped, rng, options
+            )
+        return {LATER: replicate}
 
 
 LATER_STUDIES = (SparseData(), Asymmetry())
 
 
 def _glm_fits(x: Any, y: Any, z: Floats, x_family: str) -> Callable[[], Fit]:
-    """Fitted on first use, inside `Outcome.record`, so that a fit that fails is counted."""
+    """Fitted on first use, inside `Replicate.record`, so that a fit that fails is counted."""
     options: dict[str, Any] = {"x_family": x_family, "y_family": "poisson"}
     x, y = x.astype(float), y.astype(float)
     return cache(lambda: fit_regressions(x, y, z, x_model="glm", y_model="glm", **options))

@@ -9,8 +9,8 @@ from verify.study.design.grid import Cell, Setting, sign_vector
 from verify.study.simulation import names
 from verify.study.simulation.fit_errors import shared_error, total_error
 from verify.study.simulation.methods import Methods
-from verify.study.simulation.outcome import Outcome
 from verify.study.simulation.regressions import Regressions
+from verify.study.simulation.replicate import Replicate
 from verify.study.simulation.sample import Sample, X, Y
 
 
@@ -25,12 +25,12 @@ class MainStudy:
     def key(self) -> str:
         return self.setting.key
 
-    def replicate(self, seed: int, index: int, parts: Sequence[str]) -> dict[str, Outcome]:
+    def replicate(self, seed: int, index: int, parts: Sequence[str]) -> dict[str, Replicate]:
         n = self.setting.n
         sample = Sample(self.setting, Streams(seed, self.key).block(n, index))
         xs, ys = zip(*((x, y) for _, _, x, y in self._problems()), strict=True)
         labelled = Regressions(sample, slice(n), xs + ys if "supervised" in parts else ys)
-        outcomes = {}
+        replicates = {}
         for design in parts:
             if design == "supervised":
                 for_x = labelled
@@ -40,10 +40,10 @@ class MainStudy:
                 for_x = Regressions(sample, slice(2 * n), xs)
                 maxway_x, maxway_y = Regressions(sample, slice(n, 2 * n), xs), labelled
             methods = Methods(sample, for_x, labelled, maxway_x, maxway_y)
-            outcomes[design] = self._apply(methods, design, seed, index)
+            replicates[design] = self._apply(methods, design, seed, index)
             if design == "supervised" and not sample.binary:
-                self._measure_fits(labelled, outcomes[design])
-        return outcomes
+                self._measure_fits(labelled, replicates[design])
+        return replicates
 
     def _problems(self) -> Iterator[tuple[str, Cell, X, Y]]:
         for cell in self.setting.cells:
@@ -52,8 +52,8 @@ class MainStudy:
                 # At θ = 0 the two responses are equal, and equal names make them share their fits.
                 yield "calibration", cell, X(cell.nu), Y(cell.nu, cell.theta, cell.theta != 0)
 
-    def _apply(self, methods: Methods, design: str, seed: int, index: int) -> Outcome:
-        outcome = Outcome()
+    def _apply(self, methods: Methods, design: str, seed: int, index: int) -> Replicate:
+        replicate = Replicate()
         rng = Streams(seed, f"{self.key}/{design}").block(self.setting.n, index)
         for scenario, cell, x, y in self._problems():
             chosen: tuple[str, ...] = names.METHODS[scenario]
@@ -61,12 +61,12 @@ class MainStudy:
                 chosen += names.FIGURE_ONE_METHODS
             compute = methods.pvalue if scenario == "null" else methods.statistic
             for method in chosen:
-                outcome.record(
+                replicate.record(
                     names.result_name(scenario, cell, method), compute, method, x, y, rng
                 )
-        return outcome
+        return replicate
 
-    def _measure_fits(self, fits: Regressions, outcome: Outcome) -> None:
+    def _measure_fits(self, fits: Regressions, replicate: Replicate) -> None:
         def error(cell: Cell, model: str, regression: str) -> float:
             truth = cell.nu * sign_vector(self.setting.signs)
             variable: X | Y = X(cell.nu)
@@ -78,4 +78,4 @@ class MainStudy:
             return total_error(fits.z, truth, coef)
 
         for case in product(self.setting.cells, names.MODELS, names.REGRESSIONS):
-            outcome.record(names.error_name(*case), error, *case)
+            replicate.record(names.error_name(*case), error, *case)

@@ -7,9 +7,10 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.methods.dcrt import dcrt_statistic, dcrt_test
-from verify.methods.fit import Fit, fitted_variance
+from verify.methods.fit import Fit, fit_from_means
 from verify.methods.gcm import gcm_test
-from verify.methods.maxway import maxway_test
+from verify.methods.maxway import adjust, maxway_test
+from verify.methods.models import conditional_means
 from verify.methods.outcome import Outcome
 from verify.study.simulation.regressions import Regressions
 from verify.study.simulation.sample import Sample, X, Y
@@ -62,31 +63,27 @@ class Methods:
 
     def _fit(self, method: str, x: X, y: Y) -> Fit:
         _, x_model, y_model = RECIPES[method]
-        n, family = len(self.for_y.z), self.sample.family
-        all_x, mean_x = self.for_x.values(x), self._means(self.for_x, x_model, x)
-        variance = fitted_variance("auto", all_x, mean_x, family)
-        mean_y = self._means(self.for_y, y_model, y)
-        return Fit(all_x[:n], self.for_y.values(y), mean_x[:n], mean_y, variance[:n], family)
+        mean_x, mean_y = self._means(self.for_x, x_model, x), self._means(self.for_y, y_model, y)
+        data = self.for_x.values(x), self.for_y.values(y)
+        return fit_from_means(*data, mean_x, mean_y, "auto", self.sample.family)
 
     def _means(self, regressions: Regressions, model: str, variable: X | Y) -> Floats:
         if model == "truth":
             return self.sample.true_mean(variable)[regressions.rows]
         if model == "intercept":
-            return np.full(len(regressions.z), regressions.values(variable).mean())
+            return conditional_means(model, None, regressions.values(variable), self.sample.family)
         return regressions.means(model, variable)
 
     def _maxway(self, x: X, y: Y, rng: np.random.Generator) -> Outcome:
         labelled, unlabelled = self.maxway_y, self.maxway_x
         x_lasso, y_lasso = unlabelled.fit("lasso", x), labelled.fit("lasso", y)
-        return maxway_test(
-            labelled.values(x),
+        parts = labelled, unlabelled
+        adjusted = adjust(
+            np.concatenate([part.values(x) for part in parts]),
             labelled.values(y),
-            labelled.z,
-            (unlabelled.values(x), unlabelled.z),
-            x_lasso=(x_lasso.intercept, x_lasso.coef),
-            y_lasso=(y_lasso.intercept, y_lasso.coef),
-            x_family=self.sample.family,
-            y_family=self.sample.family,
-            n_resamples=math.inf,
-            rng=rng,
+            np.concatenate([x_lasso.predict(part.z) for part in parts]),
+            labelled.means("lasso", y),
+            np.vstack([part.z[:, y_lasso.selected] for part in parts]),
+            self.sample.family,
         )
+        return maxway_test(adjusted, TWO_SIDED, n_resamples=math.inf, rng=rng)

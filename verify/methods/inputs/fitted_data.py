@@ -1,43 +1,82 @@
 """From a caller's arguments to a `Fit` for the core, and from its `Outcome` to a `Result`."""
 
 import math
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from verify.methods.fit import VARIANCES, Fit, fit_regressions
+from verify.methods.fit import VARIANCES, Fit, fit_from_means, with_unlabeled
+from verify.methods.inputs.covariates import Covariates
+from verify.methods.inputs.cross_fit import read_splits
+from verify.methods.inputs.dataset import Dataset
 from verify.methods.inputs.options import check_choice
-from verify.methods.inputs.regression import Regression, read_rowwise, refuse_if_linear
-from verify.methods.inputs.rounding import size
-from verify.methods.inputs.sample import Sample
+from verify.methods.inputs.regression import CheckedModel, read_rowwise
+from verify.methods.inputs.rounding import refuse_if_linear, size
 from verify.methods.inputs.variables import Variable
-from verify.methods.models import Model, is_known
+from verify.methods.models import IN_SAMPLE, Model, is_known
 from verify.methods.outcome import Outcome
 from verify.methods.resampling.null import DEFAULT_RESAMPLES
-from verify.methods.result import Result
+from verify.methods.result import Result, ValidityWarning
 
 # Products this small beside their factors mean that no row has a residual in both variables.
 NO_OVERLAP = 1e-7
 
 
 @dataclass(frozen=True)
-class Problem:
+class FittedData:
     """A fit with its notes. If `exhausted`, round-off is all that is left, and the p-value is 1."""
 
     fit: Fit
+    for_x: CheckedModel
+    for_y: CheckedModel
+    z: Covariates
     notes: tuple[str, ...]
     exhausted: bool
+
+    @classmethod
+    def of(
+        cls,
+        fit: Fit,
+        for_x: CheckedModel,
+        for_y: CheckedModel,
+        z: Covariates,
+        *,
+        ties_allowed: bool,
+    ) -> Self:
+        """See what the regressions left, and put y back on its own scale."""
+        exhausted = for_x.is_exhausted(fit.x, fit.expand(fit.mean_x), ties_allowed=ties_allowed)
+        exhausted |= for_y.is_exhausted(fit.y, fit.expand(fit.mean_y), ties_allowed=ties_allowed)
+        notes = [*for_x.notes, *for_y.notes]
+        with np.errstate(over="ignore"):
+            disjoint = size(fit.r_x * fit.r_y) < NO_OVERLAP * size(fit.r_x) * size(fit.r_y)
+        if disjoint and not exhausted:
+            exhausted = True
+            notes.append("No row has a residual in both x and y, so there is nothing to test.")
+        span = for_y.variable.span
+        fit = replace(fit, y=span * fit.y, mean_y=span * fit.mean_y)
+        return cls(fit, for_x, for_y, z, tuple(dict.fromkeys(notes)), exhausted)
 
     def result(
         self,
         test: str,
         outcome: Outcome,
         alternative: str,
+        doubts: Sequence[str],
         method: str = "normal",
         n_resamples: float = 0,
     ) -> Result:
-        """`method` names the p-value's source in case the outcome was not resampled."""
+        """Warn of each doubt. `method` is the p-value's source if it was not resampled."""
+        result = self._result(test, outcome, alternative, method, n_resamples)
+        for doubt in doubts:
+            warnings.warn(doubt, ValidityWarning, stacklevel=3)
+        return replace(result, notes=(*result.notes, *doubts)) if doubts else result
+
+    def _result(
+        self, test: str, outcome: Outcome, alternative: str, method: str, n_resamples: float
+    ) -> Result:
         n, notes = self.fit.shape[-1], self.notes
         if self.exhausted:
             return Result(test, 0.0, 1.0, alternative, "degenerate", 0, n, notes)
@@ -65,56 +104,38 @@ class Problem:
         )
 
 
-def pose(
-    sample: Sample,
+def fit_dataset(
+    data: Dataset,
     x_model: Model,
     y_model: Model,
+    cross_fit: Any = None,
     variance: Any = "pooled",
     *,
     needs_law: bool = False,
     ties_allowed: bool = False,
-) -> Problem:
+) -> FittedData:
     """Fit both regressions. In the fit, a binomial x is still coded 0 and 1.
 
     `needs_law` says that the test uses the family of x for more than a regression.
     `ties_allowed` says that it does not divide by a standard deviation, which might be zero.
     """
-    n, x, y = sample.n, sample.x, sample.y
-    for_x, for_y = Regression(x_model, x, needs_law=needs_law), Regression(y_model, y)
-    models = {"x_model": for_x.for_core(n), "y_model": for_y.for_core(n)}
-    variance = _read_variance(variance, x, n)
-    refuse_functions_of_z(sample)
-    fit = fit_regressions(
-        x.values[:n],
-        y.values,
-        sample.z[:n],
-        x_family=x.family,
-        y_family=y.family,
-        variance=variance,
-        unlabeled=sample.unlabeled,
-        **models,
-    )
-    if sample.unlabeled is not None and is_known(x_model):
+    n, x, y = data.n, data.x, data.y
+    for_x = CheckedModel(x_model, x, data.z, needs_law=needs_law)
+    for_y = CheckedModel(y_model, y, data.z)
+    variance, splits = _read_variance(variance, x, n), read_splits(cross_fit, data)
+    refuse_functions_of_z(data, for_x, for_y)
+    rows_x = len(x.values) if splits is IN_SAMPLE and not is_known(x_model) else n
+    for_x.fit(with_unlabeled(splits, n, len(x.values)), rows_x)
+    for_y.fit(splits, n)
+    fit = fit_from_means(x.values[:rows_x], y.values, for_x.means, for_y.means, variance, x.family)
+    if data.has_unlabeled and is_known(x_model):
         for_x.notes.append("The unlabelled rows were not used, because x_model gives the means.")
-    problem = inspect(fit, for_x, for_y, ties_allowed=ties_allowed)
-    if needs_law and x.family != "gaussian" and not problem.exhausted:
+    fitted = FittedData.of(fit, for_x, for_y, data.z, ties_allowed=ties_allowed)
+    # Out of sample, a forest may give a few rows no chance; the variance's check weighs that.
+    saw_x = splits is IN_SAMPLE or is_known(x_model)
+    if needs_law and x.family != "gaussian" and saw_x and not fitted.exhausted:
         _refuse_impossible_data(fit, for_x.label)
-    return problem
-
-
-def inspect(fit: Fit, for_x: Regression, for_y: Regression, *, ties_allowed: bool) -> Problem:
-    """See what the regressions left, and put y back on its own scale."""
-    exhausted = for_x.is_exhausted(fit.x, fit.expand(fit.mean_x), ties_allowed=ties_allowed)
-    exhausted |= for_y.is_exhausted(fit.y, fit.expand(fit.mean_y), ties_allowed=ties_allowed)
-    notes = [*for_x.notes, *for_y.notes]
-    with np.errstate(over="ignore"):
-        disjoint = size(fit.r_x * fit.r_y) < NO_OVERLAP * size(fit.r_x) * size(fit.r_y)
-    if disjoint and not exhausted:
-        exhausted = True
-        notes.append("No row has a residual in both x and y, so there is nothing to test.")
-    span = for_y.variable.span
-    fit = replace(fit, y=span * fit.y, mean_y=span * fit.mean_y)
-    return Problem(fit, tuple(dict.fromkeys(notes)), exhausted)
+    return fitted
 
 
 def decoded(fit: Fit, x: Variable) -> Fit:
@@ -127,10 +148,14 @@ def decoded(fit: Fit, x: Variable) -> Fit:
     )
 
 
-def refuse_functions_of_z(sample: Sample) -> None:
+def refuse_functions_of_z(data: Dataset, *models: CheckedModel) -> None:
     """A penalised fit would leave shrinkage for residuals, so look before fitting."""
-    for variable in (sample.x, sample.y):
-        refuse_if_linear(variable.name, sample.z[: sample.n], variable.values[: sample.n])
+    if data.z.flaw is not None and not any(hasattr(checked.model, "fit") for checked in models):
+        raise data.z.flaw
+    z = data.z.for_checks()
+    z = (data.z.numbers if z is None else z)[: data.n]
+    for variable in (data.x, data.y):
+        refuse_if_linear(variable.name, z, variable.values[: data.n])
 
 
 def _read_variance(variance: Any, x: Variable, n: int) -> Any:

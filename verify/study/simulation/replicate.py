@@ -1,4 +1,4 @@
-"""What every experiment provides, and what one replicate of it yields."""
+"""What every simulation provides, and what one replicate of it yields."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,7 +7,7 @@ from typing import Protocol, SupportsFloat
 
 
 @dataclass
-class Outcome:
+class Replicate:
     """Named numbers. One that could not be computed is None, and `failures` says why."""
 
     values: dict[str, float | None] = field(default_factory=dict)
@@ -27,10 +27,10 @@ class Outcome:
             self.values[name] = float(f"{value:.7g}")
 
 
-class Experiment(Protocol):
+class Simulation(Protocol):
     """A source of independent replicates. Its parts are stored apart but may share work."""
 
     @property
     def key(self) -> str: ...
 
-    def replicate(self, seed: int, index: int, parts: Sequence[str]) -> dict[str, Outcome]: ...
+    def replicate(self, seed: int, index: int, parts: Sequence[str]) -> dict[str, Replicate]: ...

@@ -1,0 +1,220 @@
+"""z, as numbers for most models and as the caller's own table for those that read one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from verify.arrays import Bools, Floats, Ints
+from verify.methods.inputs.columns import LARGEST, SMALLEST, read_stacked
+from verify.methods.inputs.tables import as_table, has_names, matching_columns, stack_tables
+from verify.methods.models import take_rows
+
+# Entries of a dense matrix: the most that a model is given, and the most made only for checks.
+DENSE_LIMIT, CHECK_LIMIT = 10**8, 10**7
+
+
+class Part(NamedTuple):
+    """The labelled or the unlabelled rows. `table` is a data frame or a sparse matrix."""
+
+    given: Any
+    table: Any
+
+    @property
+    def rows(self) -> int:
+        return self.table.shape[0]
+
+
+def as_covariates(name: str, z: Any, n: int) -> Part:
+    if z is None:
+        return Part(None, pd.DataFrame(index=range(n)))
+    if sparse.issparse(z) and z.ndim == 2:
+        return Part(z, z)
+    return Part(z, as_table(name, z))
+
+
+def more_covariates(name: str, z: Any, n: int, first: Part) -> Part:
+    """Further rows of z, with their columns matched by name when both have names."""
+    more = as_covariates(name, z, n)
+    found, wanted = more.table.shape[1], first.table.shape[1]
+    if found != wanted:
+        raise ValueError(f"{name} has {found} columns, but z has {wanted}")
+    if has_names(z) and has_names(first.given):
+        return Part(z, matching_columns(name, more.table, first.table))
+    return more
+
+
+@dataclass(frozen=True)
+class Covariates:
+    """The labelled rows of z, then any unlabelled ones.
+
+    `numbers` has indicators for factors and NaN for missing values, and leaves out a column that
+    cannot be read. `flaw` is the error for the first such column, which a pipeline may yet handle.
+    """
+
+    numbers: Any
+    parts: Sequence[Part]
+    flaw: Exception | None = None
+    only_gaps: bool = True  # whether missing values are all that is wrong
+    has_factors: bool = False
+    order: Ints | None = None  # of the parts' rows in `numbers`
+
+    @classmethod
+    def read(cls, parts: Sequence[Part]) -> Self:
+        tables = [part.table for part in parts]
+        if any(map(_is_sparse, tables)):
+            return cls._read_sparse(parts)
+        if (plain := _plain_matrix(tables)) is not None:
+            return cls(plain, parts)
+        blocks, flaws, only_gaps = [], [], True
+        for position, label in enumerate(tables[0].columns):
+            name, columns = f"z column {label!r}", [table.iloc[:, position] for table in tables]
+            try:
+                blocks.append(_encode(name, columns))
+            except (ValueError, TypeError) as flaw:
+                flaws.append(flaw)
+                try:
+                    blocks.append(_encode_with_gaps(name, columns))
+                except (ValueError, TypeError):
+                    only_gaps = False
+        numbers = _join(blocks, sum(part.rows for part in parts))
+        factors = any(map(sparse.issparse, blocks))
+        return cls(numbers, parts, flaws[0] if flaws else None, only_gaps, factors)
+
+    @classmethod
+    def _read_sparse(cls, parts: Sequence[Part]) -> Self:
+        numbers = sparse.vstack([_to_sparse(part.table) for part in parts], format="csr")
+        sizes = np.abs(numbers.data)
+        largest = np.nanmax(sizes, initial=0.0)
+        if largest > LARGEST or 0 < largest < SMALLEST:
+            raise ValueError(
+                "z has infinite values"
+                if np.isinf(largest)
+                else f"z has values of size {largest:.3g}, beyond safe arithmetic; rescale it"
+            )
+        gaps = np.isnan(sizes).sum()
+        return cls(numbers, parts, ValueError(f"z has {gaps} missing values") if gaps else None)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.numbers.shape
+
+    @property
+    def prefers_sparse(self) -> bool:
+        """Whether a model that takes a sparse matrix should get one."""
+        too_large = self.shape[0] * self.shape[1] > DENSE_LIMIT
+        given = any(sparse.issparse(part.given) for part in self.parts)
+        return sparse.issparse(self.numbers) and (given or too_large)
+
+    def take(self, rows: Ints) -> Self:
+        return replace(self, numbers=self.numbers[rows], order=rows)
+
+    def matrix(self) -> Floats:
+        """Finite numbers, or the reason why z is not that."""
+        if self.flaw is not None:
+            raise self.flaw
+        return self.dense
+
+    @cached_property
+    def dense(self) -> Floats:
+        return _densify(self.numbers)
+
+    def columns(self, chosen: Ints) -> Floats:
+        return _densify(self.numbers[:, chosen])
+
+    def for_checks(self) -> Floats | None:
+        """The complete columns; None if they would have to be made dense at great cost."""
+        cheap = "dense" in vars(self) or self.shape[0] * self.shape[1] <= CHECK_LIMIT
+        if sparse.issparse(self.numbers) and not cheap:
+            return None
+        return self.dense if self.flaw is None else self.dense[:, ~np.isnan(self.dense).any(axis=0)]
+
+    def incomplete_rows(self) -> Bools:
+        return np.isnan(np.asarray(self.numbers.sum(axis=1)).ravel())
+
+    def table(self) -> Any:
+        """z as it was given, or as a pandas frame where scikit-learn could not read that."""
+        given, tables = zip(*self.parts, strict=True)
+        if any(map(sparse.issparse, tables)):
+            return self.numbers
+        if not has_names(given[0]) and not self.has_factors and self.only_gaps:
+            return self.dense
+        table = stack_tables(given, tables)
+        return table if self.order is None else take_rows(table, self.order)
+
+
+def _plain_matrix(tables: Sequence[pd.DataFrame]) -> Floats | None:
+    """The usual case, clean numbers, without a visit to each column."""
+    types = {dtype for table in tables for dtype in table.dtypes}
+    if not all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in types):
+        return None
+    matrix = np.ascontiguousarray(np.vstack([table.to_numpy(dtype=float) for table in tables]))
+    sizes = np.abs(matrix).max(axis=0)
+    return matrix if ((sizes == 0) | ((sizes >= SMALLEST) & (sizes <= LARGEST))).all() else None
+
+
+def _encode(name: str, columns: Sequence[pd.Series]) -> Any:
+    """A column of numbers, or a sparse indicator for each of a factor's levels but the first."""
+    values = read_stacked(name, columns)
+    if not isinstance(values, pd.Categorical):
+        return values[:, None]
+    n, levels = len(values), len(values.categories)
+    if levels > max(10, 0.9 * n):
+        raise ValueError(
+            f"{name} has {levels} levels in {n} rows, like an identifier; "
+            "drop it or convert it to numbers"
+        )
+    return sparse.csr_matrix((np.ones(n), (np.arange(n), values.codes)), (n, levels))[:, 1:]
+
+
+def _encode_with_gaps(name: str, columns: Sequence[pd.Series]) -> Any:
+    present = np.concatenate([column.notna().to_numpy() for column in columns])
+    if not present.any():
+        return np.full((len(present), 1), np.nan)
+    known = _encode(name, [column.dropna() for column in columns])
+    block = np.full((len(present), known.shape[1]), np.nan)
+    block[present] = _densify(known)
+    return sparse.csr_matrix(block) if sparse.issparse(known) else block
+
+
+def _join(blocks: Sequence[Any], n: int) -> Any:
+    large = n * sum(block.shape[1] for block in blocks) > CHECK_LIMIT
+    if large and any(map(sparse.issparse, blocks)):
+        return sparse.hstack([sparse.csr_matrix(block) for block in blocks], format="csr")
+    return np.hstack([np.empty((n, 0)), *map(_densify, blocks)])
+
+
+def _is_sparse(table: Any) -> bool:
+    if sparse.issparse(table):
+        return True
+    types = set(table.dtypes)
+    return bool(types) and all(isinstance(t, pd.SparseDtype) and t.fill_value == 0 for t in types)
+
+
+def _to_sparse(table: Any) -> Any:
+    if isinstance(table, pd.DataFrame):
+        table = (
+            table.sparse.to_coo()
+            if _is_sparse(table)
+            else Covariates.read([Part(None, table)]).matrix()
+        )
+    if table.dtype.kind not in "biuf":
+        raise TypeError(f"z must hold real numbers; got a sparse matrix of {table.dtype}")
+    return sparse.csr_matrix(table, dtype=float)
+
+
+def _densify(numbers: Any) -> Floats:
+    if not sparse.issparse(numbers):
+        return numbers
+    n, p = numbers.shape
+    if n * p > DENSE_LIMIT:
+        raise ValueError(
+            f"z, as {n:,} rows by {p:,} columns, would take {8e-9 * n * p:.3g} GB when made dense, "
+            f"and the limit is {DENSE_LIMIT:,} entries; use models that take sparse matrices, "
+            "such as scikit-learn's Ridge, or pass a dense array if you have the memory"
+        )
+    return numbers.toarray(order="C")

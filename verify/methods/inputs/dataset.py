@@ -1,0 +1,107 @@
+"""One data set, checked and numeric."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from verify.arrays import Floats
+from verify.methods.inputs.covariates import Covariates, as_covariates, more_covariates
+from verify.methods.inputs.tables import as_column, check_same_order
+from verify.methods.inputs.variables import Variable, read_variable
+
+FEWEST_ROWS = 3
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """y has the n labelled rows. In x and z the unlabelled rows follow them."""
+
+    x: Variable
+    y: Variable
+    z: Covariates
+
+    @property
+    def n(self) -> int:
+        return len(self.y.values)
+
+    @property
+    def has_unlabeled(self) -> bool:
+        return len(self.x.values) > self.n
+
+    def strata(self) -> Floats:
+        """Sorted by this, the labelled ones of a binary x are adjacent, and so are those of y."""
+        in_x, in_y = (v.values[: self.n] * (v.family == "binomial") for v in (self.x, self.y))
+        return np.where(in_x, in_y, 3 - in_y)
+
+
+def read_dataset(
+    x: Any,
+    y: Any,
+    z: Any = None,
+    unlabeled: Any = None,
+    x_family: str = "auto",
+    y_family: str = "auto",
+    **rowwise: Any,
+) -> Dataset:
+    """Check the data. `rowwise` are the other arguments that may carry pandas row labels."""
+    x_parts, y_column = [as_column("x", x)], as_column("y", y)
+    n = len(x_parts[0])
+    z_parts = [as_covariates("z", z, n)]
+    for name, rows in (("y", len(y_column)), ("z", z_parts[0].rows)):
+        if rows != n:
+            raise ValueError(f"x and {name} must have the same length; got {n} and {rows} rows")
+    if n < FEWEST_ROWS:
+        raise ValueError(f"x and y must have at least {FEWEST_ROWS} rows; got {n}")
+    check_same_order({"x": x, "y": y, "z": z, **rowwise})
+    if unlabeled is not None:
+        more_x, more_z = _read_pair(unlabeled)
+        more = more_covariates("unlabeled z", more_z, len(more_x), z_parts[0])
+        if more.rows != len(more_x):
+            raise ValueError(
+                "unlabeled x and z must have the same length; "
+                f"got {len(more_x)} and {more.rows} rows"
+            )
+        if len(more_x):
+            x_parts.append(more_x)
+            z_parts.append(more)
+    return Dataset(
+        read_variable("x", x_parts, x_family),
+        read_variable("y", [y_column], y_family),
+        Covariates.read(z_parts),
+    )
+
+
+def split_in_half(data: Dataset) -> Dataset:
+    """Drop y from half of the rows.
+
+    The split is the same on every run, ignores the rows' order, and shares out the rare values
+    of a binary x or y.
+    """
+    if data.n < 2 * FEWEST_ROWS:
+        raise ValueError(
+            f"x and y must have at least {2 * FEWEST_ROWS} rows to be split in half, or "
+            f"unlabeled must be given; got {data.n} rows"
+        )
+    x, y = data.x, data.y
+    order = np.lexsort([np.random.default_rng(0).permutation(data.n), data.strata()])
+    labelled = np.sort(order[::2])
+    rows = np.concatenate([labelled, np.sort(order[1::2])])
+    for variable in (x, y):
+        if not np.ptp(variable.values[labelled]):
+            raise ValueError(
+                f"{variable.name} is constant in the half of the rows kept for testing; "
+                "give unlabeled, or use dcrt"
+            )
+    return Dataset(
+        replace(x, values=x.values[rows]), replace(y, values=y.values[labelled]), data.z.take(rows)
+    )
+
+
+def _read_pair(unlabeled: Any) -> tuple[pd.Series, Any]:
+    if not isinstance(unlabeled, tuple | list) or len(unlabeled) != 2:
+        raise TypeError(f"unlabeled must be a pair (x, z); got {unlabeled!r:.60}")
+    x, z = unlabeled
+    check_same_order({"unlabeled x": x, "unlabeled z": z})
+    return as_column("unlabeled x", x), z
