@@ -1,5 +1,8 @@
 """What the weak law (Theorem 7), its corollary and the truncated law (Lemma 15) share."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from scipy.optimize import brentq
 from scipy.stats import cauchy, poisson
@@ -7,6 +10,7 @@ from scipy.stats import cauchy, poisson
 from verify.checks import Vanishing, bounded_by, tends_to
 
 from ..laws.terms import Normal
+from ..laws.triangular import WeightedArray
 from ..notation import NORMAL
 
 # Sums are drawn through their exact laws, so these sizes cost no more than small ones.
@@ -22,37 +26,37 @@ AVERAGE = "Centred average"
 SETTLES = Vanishing(AVERAGE, lambda row: row.centred_average[:, 0], within=tends_to(0))
 
 
-def condition(delta):
+def condition(delta: float) -> Vanishing:
     return vanishing_hypothesis(
         f"Moment condition, δ = {delta}", lambda row: row.moment_condition(delta)
     )
 
 
-def sufficient_condition(delta):
+def sufficient_condition(delta: float) -> Vanishing:
     return vanishing_hypothesis(
         f"Largest moment / n^δ, δ = {delta}", lambda row: row.sufficient_condition(delta)
     )
 
 
-def vanishing_hypothesis(name, of=lambda drawn: drawn):
+def vanishing_hypothesis(name: str, of: Callable[[Any], Any] = lambda drawn: drawn) -> Vanishing:
     return Vanishing(name, of, within=tends_to(0), hypothesis=True)
 
 
-def chebyshev(law, epsilon):
+def chebyshev(law: WeightedArray, epsilon: float) -> Any:
     return bounded_by(
         lambda n: law.largest_moment_sum(2, n) / (n * epsilon) ** 2,
         because="Chebyshev's inequality, at the largest weights.",
     )
 
 
-def stalls(tail, because, name=AVERAGE):
+def stalls(tail: Callable[[float], float], because: str, name: str = AVERAGE) -> Vanishing:
     """A control's average, where `tail(ε)` is the limit of its chance to exceed ε in size."""
     distance = brentq(lambda epsilon: tail(epsilon) - epsilon, 0, 0.999)
     known = tends_to(distance, because=because)
     return Vanishing(name, outside=tends_to(0), within=known)
 
 
-def check_rare_spikes(evidence):
+def check_rare_spikes(evidence: Any) -> None:
     average = stalls(
         lambda epsilon: 1 - poisson.pmf(1, 1),
         "The average tends to a Poisson(1) variable, which misses its mean with chance $1 - 1/e$.",
@@ -62,18 +66,18 @@ def check_rare_spikes(evidence):
     )
 
 
-def check_cauchy_terms(evidence, name=AVERAGE):
+def check_cauchy_terms(evidence: Any, name: str = AVERAGE) -> None:
     average = stalls(
         lambda epsilon: 2 * cauchy.sf(epsilon), "The average is standard Cauchy at every $n$.", name
     )
     evidence.check(lambda rng, n, size: rng.standard_cauchy(size), average, n=LADDER, block=512)
 
 
-def check_wide_normal_terms(evidence):
-    def trial(rng, n, size):
+def check_wide_normal_terms(evidence: Any) -> None:
+    def trial(rng: np.random.Generator, n: int, size: int) -> Any:
         return Normal().sums(rng, n, (size,)) * np.sqrt(n) / n
 
-    def third_moments(rng, n, size):
+    def third_moments(rng: np.random.Generator, n: int, size: int) -> Any:
         return np.full(size, n * Normal().moment(3) * n**1.5 / float(n) ** 3)
 
     average = stalls(

@@ -43,12 +43,12 @@ def further_subsequence(
 ) -> list[int]:
     """From term(1) < term(2) < ..., pick as the j-th the next whose chance is at most 2**-j.
 
-    The chance must not increase along the terms.
+    The chance must be positive, and must not increase along the terms.
     """
     picked, place = [], 0
     for j in range(1, length + 1):
         places = range(place + 1, 2**50)
-        found = bisect_left(places, True, key=lambda i, j=j: chance(term(i)) <= 2.0**-j)
+        found = bisect_left(places, 2**j, key=lambda i: 1 / chance(term(i)))
         if found == len(places):
             raise ValueError(f"no term has a chance of at most 2**-{j}")
         place = places[found]

@@ -82,7 +82,7 @@ class WeightedArray:
     spread: float = 2
 
     def __str__(self) -> str:
-        many = {0: "One term is", 1: "Half the terms are"}
+        many = {0.0: "One term is", 1.0: "Half the terms are"}
         parts = [f"{many.get(self.crowd, power_of_n(self.crowd) + '/2 terms are')} {self.leading}"]
         if self.growth:
             parts.append(f"times {power_of_n(self.growth / 2)}")
