@@ -13,7 +13,7 @@ POINTS = np.array([-2.5, -1, 0, 0.7, 1.645, 3])
 
 def test_like_exponentials_sum_to_a_gamma():
     ones, gamma = np.ones((1, 100)), stats.gamma(100, loc=-10, scale=1 / 10)
-    law = InvertedSum.of("exponential", 3 * ones, 5 * ones, 4 * ones)
+    law = InvertedSum.of("exponential", ones / 20, 5 * ones, 4 * ones)
     assert law.cdf(POINTS)[0] == pytest.approx(gamma.cdf(POINTS), abs=1e-8)
     assert law.critical_value(0.01)[0] == pytest.approx(gamma.isf(0.01), abs=1e-4)
     grid = np.linspace(-5, 5, 10_001)
@@ -39,12 +39,13 @@ def test_the_law_is_that_of_the_draws_when_it_is_far_from_normal(shape):
     weights, mean = rng.gamma(2, size=60) - 0.5, rng.uniform(0.05, 0.25, 60)
     variance = mean * (1 - mean) if shape == "binomial" else mean
     draws = LAWS.get(shape, ShiftedExponential()).draw(mean, variance, 60_000, rng)
-    sums = (draws - mean) @ weights / np.sqrt(variance @ weights**2)
+    weights /= np.sqrt(variance @ weights**2)
+    sums = (draws - mean) @ weights
     law = InvertedSum.of(shape, weights[None], mean[None], variance[None])
     assert law.cdf(POINTS)[0] == pytest.approx((sums[:, None] <= POINTS).mean(axis=0), abs=0.008)
     assert law.distance_to_normal()[0] > 0.025
 
 
 def test_points_beyond_the_fold_stay_in_their_tail():
-    law = InvertedSum.of("exponential", *np.ones((3, 1, 400)))
+    law = InvertedSum.of("exponential", np.full((1, 400), 1 / 20), *np.ones((2, 1, 400)))
     assert law.cdf(np.array([-40.0, -13, 13, 40]))[0] == pytest.approx([0, 0, 1, 1], abs=1e-6)

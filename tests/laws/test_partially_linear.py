@@ -8,8 +8,8 @@ from theorems.laws.partially_linear import (
     GAUSSIAN,
     LOGISTIC,
     POISSON,
-    Direction,
     Cubic,
+    Direction,
     PartiallyLinear,
     hidden_mean,
 )

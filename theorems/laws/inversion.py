@@ -26,14 +26,13 @@ _GRID = np.linspace(-4, 4, 161)
 
 @dataclass(frozen=True)
 class InvertedSum:
-    """The law of Σ weights·(X - mean) over its standard deviation, for each replicate."""
+    """The law of Σ weights·(X - mean) for each replicate. Its variance should be near 1."""
 
     characteristic: Any  # complex, of shape (replicates, frequencies)
 
     @classmethod
     def of(cls, shape: str, weights: Floats, mean: Floats, variance: Floats) -> Self:
         """For independent X that are "binomial", "poisson" or shifted "exponential"."""
-        weights = weights / np.sqrt(np.vecdot(variance, weights**2))[..., None]
         if shape == "exponential":
             scales = weights * np.sqrt(variance)
             values = [1 / np.prod(1 - 1j * t * scales, axis=-1) for t in _FREQUENCIES]
@@ -70,8 +69,9 @@ class InvertedBernoulli:
     ) -> Floats:
         if normalize:
             return np.full(np.shape(statistic), np.nan)
-        scaled = statistic / np.sqrt(np.mean(variance * weights**2, axis=-1))
-        return 1 - InvertedSum.of("binomial", weights, mean, variance).cdf(scaled[:, None])[:, 0]
+        sd = np.sqrt(np.vecdot(variance, weights**2))[:, None]
+        law = InvertedSum.of("binomial", weights / sd, mean, variance)
+        return 1 - law.cdf(statistic[:, None] * math.sqrt(weights.shape[-1]) / sd)[:, 0]
 
 
 def _of_counts(shape: str, weights: Floats, mean: Floats) -> list[Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from hypothesis import strategies as st
 
 from verify.arrays import Floats
 
@@ -45,3 +46,15 @@ class Noise:
 SIGN_NOISE = Noise("two-point", 1)
 UNIFORM_NOISE = Noise("uniform", 9 / 5)
 NORMAL_NOISE = Noise("normal", 3)
+
+
+def bounded_noises(excess: float) -> st.SearchStrategy[Noise]:
+    """Uniform errors, or two points whose kurtosis is at most `excess` above a fair sign's."""
+    return st.just(UNIFORM_NOISE) | st.builds(Noise, st.just("two-point"), st.floats(1, 1 + excess))
+
+
+def noises(excess: float) -> st.SearchStrategy[Noise]:
+    """Errors of every kind, with a kurtosis at most `excess` above the least of that kind."""
+    kinds = st.sampled_from(["gamma", "Student"])
+    tailed = st.builds(Noise, kinds, st.floats(3.1, 3 + excess))
+    return st.just(NORMAL_NOISE) | tailed | bounded_noises(excess)

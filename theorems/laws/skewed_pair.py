@@ -32,26 +32,36 @@ class SkewedPair:
 
     @property
     def family(self) -> str:
-        """The family of the regression that models E[X|Z] correctly."""
-        return "gaussian" if self.shape == "exponential" else self.shape
+        return family_of(self.shape)
 
     def __call__(self, rng: np.random.Generator, n: int, size: int) -> Draw:
         z = rng.uniform(-1, 1, (size, n))
-        mean, variance = self.intercept + self.slope * z, 2 + z
-        if self.shape == "binomial":
-            mean = expit(mean)
-            x, variance = (rng.random(z.shape) < mean).astype(float), mean * (1 - mean)
-        elif self.shape == "poisson":
-            mean = variance = np.exp(mean)
-            x = rng.poisson(mean).astype(float)
-        elif self.shape == "exponential":
-            x = mean + np.sqrt(variance) * (rng.standard_exponential(z.shape) - 1)
-        else:
-            x = mean + np.sqrt(variance) * rng.standard_normal(z.shape)
+        mean = self.intercept + self.slope * z
+        if self.shape in ("binomial", "poisson"):
+            mean = expit(mean) if self.shape == "binomial" else np.exp(mean)
+        x, variance = draw_x(rng, self.shape, mean, 2 + z)
         y = z + self.effect * (x - mean) + self.error(rng, z.shape)
         return Draw(
             x, y, z[..., None], mean, z, variance, 1 + self.effect**2 * variance, self.family
         )
+
+
+def family_of(shape: Shape) -> str:
+    """The family by which an X of this shape is fitted."""
+    return "gaussian" if shape == "exponential" else shape
+
+
+def draw_x(
+    rng: np.random.Generator, shape: Shape, mean: Floats, variance: Floats
+) -> tuple[Floats, Floats]:
+    """X and its variance, which for a count is fixed by the mean, whatever `variance` says."""
+    if shape == "binomial":
+        return (rng.random(mean.shape) < mean).astype(float), mean * (1 - mean)
+    if shape == "poisson":
+        return rng.poisson(mean).astype(float), mean
+    if shape == "exponential":
+        return mean + np.sqrt(variance) * (rng.standard_exponential(mean.shape) - 1), variance
+    return mean + np.sqrt(variance) * rng.standard_normal(mean.shape), variance
 
 
 def fourth_moment_of_x(shape: Shape, variance: Floats | float) -> Floats | float:

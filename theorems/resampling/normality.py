@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verify.arrays import Floats
 from verify.checks import ConditionalDistance, ConditionalValue, Quantile, Vanishing, tends_to
 from verify.methods.dcrt import resampled_statistics
 from verify.methods.fit import Fit, fit_regressions
@@ -40,6 +41,7 @@ STALLED_CRITICAL_VALUE = {"level": 0.1, "outside": TO_ZERO}
 class ExactLaw(NamedTuple):
     fit: Fit
     law: InvertedSum  # of T/S given the data
+    fourth_moment: Floats  # of each resampled X
 
 
 def fitted(law, model="glm"):
@@ -47,7 +49,7 @@ def fitted(law, model="glm"):
 
     def draw_fit(rng, n, size):
         pair = law(rng, n, size)
-        models = {"x_model": model, "y_model": model, "x_family": law.family}
+        models = {"x_model": model, "y_model": model, "x_family": pair.x_family}
         return fit_regressions(pair.x, pair.y, pair.z, **models)
 
     return draw_fit
@@ -65,7 +67,9 @@ def rare_events(y_power):
 
 def exact_law(fit, shape):
     moments = fit.expand(fit.mean_x), fit.expand(fit.variance_x)
-    return ExactLaw(fit, InvertedSum.of(shape, fit.r_y, *moments))
+    weights = standardize(fit.r_y, fit.shape[-1] * dcrt_variance(fit)[:, None])
+    law = InvertedSum.of(shape, weights, *moments)
+    return ExactLaw(fit, law, fourth_moment_of_x(shape, moments[1]))
 
 
 def given_the_data(name, of, **bands):
@@ -88,16 +92,17 @@ def vanishes(name, of, **bands):
     return Vanishing(name, of, hypothesis=True, replicates=FEW, **bands)
 
 
-def conditions(shape, fit_of=lambda drawn: drawn[0], **lyapunov_bands):
-    """The quantities of NDG1 and Lyap-1, for a fit that is resampled in this shape."""
+def conditions(shape=None, **lyapunov_bands):
+    """The quantities of NDG1 and Lyap-1, for an `ExactLaw`, or for a tuple that starts with a fit
+    that is resampled in this shape."""
 
     def lyapunov_sum(drawn):
-        fit = fit_of(drawn)
-        moments = fourth_moment_of_x(shape, fit.variance_x)
+        fit = drawn[0]
+        moments = fourth_moment_of_x(shape, fit.variance_x) if shape else drawn.fourth_moment
         return np.mean(np.square(fit.r_y**2) * moments, axis=-1) / fit.shape[-1]
 
     return (
-        Quantile("S²", lambda d: dcrt_variance(fit_of(d)), hypothesis=True, replicates=FEW),
+        Quantile("S²", lambda drawn: dcrt_variance(drawn[0]), hypothesis=True, replicates=FEW),
         vanishes("Lyapunov sum, δ = 2", lyapunov_sum, **lyapunov_bands),
     )
 
@@ -132,7 +137,7 @@ def check_enumerated_law(evidence, draw_fit, *hypotheses, normalize=False, level
 
     distance = given_the_data(EXACT_DISTANCE, lambda drawn: drawn[1], **bands)
     critical = critical_gap(level, lambda drawn, _: drawn[2], **bands)
-    evidence.check(trial, distance, critical, *hypotheses, n=LADDER)
+    evidence.check(trial, distance, critical, *hypotheses, n=(64, 256, 1024))
 
 
 def check_skellam_limit(evidence, y_power):

@@ -3,34 +3,23 @@
 import math
 from fractions import Fraction
 from functools import cache
+from operator import itemgetter
 
 import pytest
 
-from verify.checks import Probability, at_most, control, exactly, instance
+from verify.checks import Probability, control, exactly, instance
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import fit_regressions
 from verify.methods.outcome import ALTERNATIVES
 
 from ..laws.skewed_pair import SkewedPair
 from ..laws.tied_counts import TiedCounts
-from ..notation import LEVEL, rejects, result
-
-VALIDITY = result(
-    "dcrt-validity",
-    title="The dCRT is valid in finite samples when the law of X given Z is known",
-    statement=r"""Let $X$ and $Y$ be independent given $Z$, and draw $M$ resamples of $X$ from its
-    true law given $Z$. Let $p = (1 + K) / (1 + M)$, where $K$ resamples have a statistic at least
-    as extreme as the data's. Then $\mathrm P(p \le \alpha) \le \alpha$ for every $n$ and $M$,
-    whatever function of $Y$ and $Z$ serves as the fit for $Y$. Without ties, the probability is
-    exactly $\lfloor \alpha (1 + M) \rfloor / (1 + M)$.""",
-    remark="""The paper recalls this from Candès, Fan, Janson and Lv (2018). It holds because the
-    data and the resamples are exchangeable, so it covers the normalised statistic too.""",
-    limit=False,
-)
+from ..notation import LEVEL, rejects
+from .validity import VALIDITY, known_law, valid_at, validity
 
 FEW = 20  # so few resamples that leaving out the added one would double the size
 RESOLUTION = 0.008
-VALID = at_most(LEVEL, resolution=0.012, because="The data and the resamples are exchangeable.")
+VALID, GREATER = valid_at(LEVEL), itemgetter("greater")
 
 
 def size(alternative, **bands):
@@ -39,25 +28,12 @@ def size(alternative, **bands):
     )
 
 
-def validity(**bands):
-    return Probability("P(p ≤ 0.05)", lambda o: rejects(o["greater"]), kind="size", **bands)
-
-
 def each_alternative(draw_fit, alternatives=ALTERNATIVES, **options):
     def trial(rng, n, size):
         fit = draw_fit(rng, n, size)
         return {side: dcrt_test(fit, side, rng=rng, **options) for side in alternatives}
 
     return trial
-
-
-def known_law(law, y_model):
-    def draw_fit(rng, n, size):
-        pair = law(rng, n, size)
-        known = {"x_model": pair.mean_x, "variance": pair.variance_x, "x_family": law.family}
-        return fit_regressions(pair.x, pair.y, pair.z, y_model=y_model, **known)
-
-    return draw_fit
 
 
 def tied(law, mean):
@@ -85,7 +61,7 @@ def test_gaussian_resampling(evidence, resamples):
     fit for $Y$ is its sample mean, which ignores $Z$."""
     trial = each_alternative(known_law(SkewedPair("gaussian"), "intercept"), n_resamples=resamples)
     sizes = [size(side, within=untied(resamples)) for side in ALTERNATIVES]
-    evidence.check(trial, validity(within=VALID), *sizes, n=10)
+    evidence.check(trial, validity(LEVEL, GREATER, within=VALID), *sizes, n=10)
 
 
 @instance(VALIDITY)
@@ -133,4 +109,4 @@ def test_resampling_with_the_wrong_mean(evidence):
     law, wrong = TiedCounts("binomial", Fraction(3, 10)), Fraction(3, 20)
     trial = each_alternative(tied(law, wrong), ["greater"], n_resamples=FEW)
     known = summed(law, "greater", wrong, resolution=0.012)
-    evidence.check(trial, validity(outside=VALID, within=known), n=10)
+    evidence.check(trial, validity(LEVEL, GREATER, outside=VALID, within=known), n=10)

@@ -1,16 +1,25 @@
 """Theorem 1: given the data, the resampled dCRT statistic tends to a normal law."""
 
+from dataclasses import dataclass, replace
+
+from hypothesis import strategies as st
+
 from verify.checks import control, instance
 
+from ..laws.noise import noises
 from ..laws.skewed_pair import SkewedPair
-from ..notation import result
+from ..laws.varied_pair import VariedPair
+from ..notation import LEVEL, result
 from .normality import (
     CONDITIONS,
+    LADDER,
     SETTING,
     check_exact_law,
     check_resamples,
     check_skellam_limit,
     conditions,
+    exact_conclusions,
+    exact_law,
     fitted,
 )
 
@@ -32,7 +41,7 @@ NORMAL_LIMIT = result(
 
 def check(evidence, law):
     check_resamples(evidence, fitted(law))
-    check_exact_law(evidence, fitted(law), law.shape, *conditions(law.shape))
+    check_exact_law(evidence, fitted(law), law.shape, *conditions())
 
 
 @instance(NORMAL_LIMIT)
@@ -55,9 +64,7 @@ def test_skewed_resampling(evidence):
     $Y$ is $Z$ plus a skewed error. Both are fitted in sample by least squares. The resampled
     errors are exponential, with the pooled variance."""
     law = SkewedPair("exponential")
-    check_exact_law(
-        evidence, fitted(law), law.shape, *conditions(law.shape), ladder=(300, 1200, 4800)
-    )
+    check_exact_law(evidence, fitted(law), law.shape, *conditions(), ladder=(300, 1200, 4800))
 
 
 @control(NORMAL_LIMIT, breaks="the Lyapunov condition (Lyap-1)")
@@ -73,3 +80,57 @@ def test_rare_events_with_a_vanishing_variance(evidence):
     r"""$X$ is Bernoulli$(1/n)$ and $Y = \pm 1$, with known means. The Lyapunov sum now vanishes,
     but so does $S^2$, and the limit is the same difference of Poisson variables."""
     check_skellam_limit(evidence, y_power=0)
+
+
+@dataclass(frozen=True)
+class PoorlyFitted:
+    """Both means are fitted in sample, and Y's is then moved by misfit·n^-misfit_rate."""
+
+    pair: VariedPair
+    model: str
+    misfit: float
+    misfit_rate: float
+
+    def __call__(self, rng, n, size):
+        fit = fitted(self.pair, self.model)(rng, n, size)
+        error = self.pair.scale_of_y(n) * self.misfit * n**-self.misfit_rate
+        return exact_law(replace(fit, mean_y=fit.mean_y + error), self.pair.shape)
+
+    def __str__(self):
+        error = f"{self.misfit:g}·n^-{self.misfit_rate:g}"
+        return f"{self.pair}, {self.model} fits, that of Y off by {error}"
+
+
+# S² settles at a positive value and the Lyapunov sum is of order n^(rarity - 1). Some spread keeps
+# the residuals off a lattice, which the inversion needs.
+PAIRS = st.builds(
+    VariedPair,
+    shape=st.sampled_from(["binomial", "poisson", "exponential"]),
+    rate=st.floats(0.1, 0.4),
+    noise=noises(excess=3),
+    spread=st.floats(0.2, 0.6),
+    confounding=st.floats(0, 0.8),
+    dimension=st.integers(1, 3),
+    rarity=st.floats(0, 0.2),
+    effect=st.floats(-0.5, 0.5),
+)
+FITS = st.builds(
+    PoorlyFitted, PAIRS, st.sampled_from(["intercept", "glm"]), st.floats(-1, 1), st.floats(0, 0.5)
+)
+
+
+@instance(NORMAL_LIMIT)
+def test_search(evidence):
+    """A search over laws and fits
+
+    The resampling law is found exactly for each data set."""
+    evidence.search(
+        FITS,
+        *exact_conclusions([LEVEL]),
+        *conditions(),
+        n=LADDER,
+        up_to=102_400,
+        family=r"""A Bernoulli, Poisson or exponential $X$ whose mean may fall as fast as
+        $n^{-1/5}$; a $Y$ that may be discrete, skewed or heavy-tailed, has unequal variances and
+        may depend on $X$; up to three covariates; and fits that may ignore them or stay wrong.""",
+    )

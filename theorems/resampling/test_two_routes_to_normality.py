@@ -43,7 +43,7 @@ def test_first_set(evidence):
     law = SkewedPair("binomial", intercept=-1, effect=1)
     draw_fit = fitted(law, "intercept")
     check_resamples(evidence, draw_fit)
-    check_exact_law(evidence, draw_fit, law.shape, *conditions(law.shape))
+    check_exact_law(evidence, draw_fit, law.shape, *conditions())
 
 
 @instance(TWO_ROUTES)
