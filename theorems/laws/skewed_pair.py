@@ -12,7 +12,7 @@ from verify.laws import Draw
 from .hypotheses import fourth_moment
 from .noise import Noise
 
-Shape = Literal["gaussian", "exponential", "binomial", "poisson"]
+ShapeOfX = Literal["gaussian", "exponential", "binomial", "poisson"]
 
 SKEWED_ERROR = Noise("gamma", 3 + 6 / 16)  # Gamma(16), of skewness 1/2
 
@@ -24,7 +24,7 @@ class SkewedPair:
     X has the linear predictor intercept + slope·Z. A Gaussian or exponential X has variance 2 + Z.
     """
 
-    shape: Shape
+    shape: ShapeOfX
     intercept: float = 0.0
     slope: float = 1.0
     effect: float = 0.0
@@ -46,13 +46,13 @@ class SkewedPair:
         )
 
 
-def family_of(shape: Shape) -> str:
+def family_of(shape: ShapeOfX) -> str:
     """The family by which an X of this shape is fitted."""
     return "gaussian" if shape == "exponential" else shape
 
 
 def draw_x(
-    rng: np.random.Generator, shape: Shape, mean: Floats, variance: Floats
+    rng: np.random.Generator, shape: ShapeOfX, mean: Floats, variance: Floats
 ) -> tuple[Floats, Floats]:
     """X and its variance, which for a count is fixed by the mean, whatever `variance` says."""
     if shape == "binomial":
@@ -64,6 +64,6 @@ def draw_x(
     return mean + np.sqrt(variance) * rng.standard_normal(mean.shape), variance
 
 
-def fourth_moment_of_x(shape: Shape, variance: Floats | float) -> Floats | float:
+def fourth_moment_of_x(shape: ShapeOfX, variance: Floats | float) -> Floats | float:
     """E(X - E X)⁴, which in each of these shapes is a function of the variance."""
     return 9 * variance**2 if shape == "exponential" else fourth_moment(shape, variance)

@@ -7,7 +7,7 @@ import numpy as np
 from verify.laws import Draw
 
 from .noise import Noise
-from .skewed_pair import Shape, draw_x, family_of
+from .skewed_pair import ShapeOfX, draw_x, family_of
 
 _BASE_N = 400  # where the mean of X is `rate`, whatever the rarity
 
@@ -21,7 +21,7 @@ class VariedPair:
     that the product of the two variances settles as X grows rare.
     """
 
-    shape: Shape
+    shape: ShapeOfX
     rate: float
     noise: Noise
     spread: float
