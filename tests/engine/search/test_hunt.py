@@ -63,6 +63,7 @@ def recorder(role="instance", limit=False, progress=None, **settings):
 def search(trials, *quantities, role="instance", settings=None, n=5, **options):
     """The search's record, its measurements, and the check's verdict and whether it passed."""
     evidence = recorder(role, limit=n != 5, **settings or {})
+    options.setdefault("block", None if isinstance(quantities[0], ConditionalDistance) else 512)
     found = evidence.search(trials, *quantities, n=n, **options)
     measurements = evidence._findings()["measurements"]
     assert len({(m.name, m.n) for m in measurements}) == len(measurements)

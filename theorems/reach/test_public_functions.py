@@ -1,0 +1,115 @@
+"""Theorem 2 and Corollary 3, through `verify.gcm`, `mx2`, `dcrt` and `maxway` and their options."""
+
+import math
+from functools import partial
+
+import numpy as np
+from scipy.special import expit
+from sklearn.base import BaseEstimator
+from sklearn.naive_bayes import CategoricalNB
+
+import verify
+from verify.checks import instance, one_at_a_time
+
+from ..equivalence.claims import DOUBLE_ROBUSTNESS, EQUIVALENCE
+from .oracle import GAP, oracle_pvalue
+
+ALTERNATIVES = ["two-sided", "greater", "less"]
+exact_dcrt = partial(verify.dcrt, n_resamples=math.inf)
+
+
+@instance(EQUIVALENCE)
+def test_the_public_functions_agree(evidence):
+    r"""$Z$ is uniform on $(-1, 1)$. $Y$ is $Z + (2 + Z)e$ for a standard normal $e$. $X$ is
+    $N(Z, 4)$, or Poisson with mean $2 + Z$, or it is 3 or 7 with odds $e^{2Z}$ on 7. Each replicate
+    picks one of these, one alternative, and one of the GCM test, the MX(2) F-test and the dCRT,
+    which is called as a user would call it, with the true means. Its p-value is compared with
+    one worked out from the true variances."""
+
+    def replicate(rng, n):
+        z = rng.uniform(-1, 1, n)
+        r_y = (2 + z) * rng.standard_normal(n)
+        family, alternative = rng.choice(["gaussian", "binomial", "poisson"]), rng.choice(ALTERNATIVES)
+        if family == "gaussian":
+            x, mean, variance = rng.normal(z, 2), z, 4.0
+        elif family == "poisson":
+            x, mean, variance = rng.poisson(2 + z), 2 + z, 2 + z
+        else:
+            chance = expit(2 * z)
+            x, mean = 3 + 4 * rng.binomial(1, chance), 3 + 4 * chance
+            variance = 16 * chance * (1 - chance)
+        test = [verify.gcm, verify.mx2, exact_dcrt][rng.integers(3)]
+        found = test(x, z + r_y, x_model=mean, y_model=z, x_family=family, alternative=alternative)
+        return found.pvalue - oracle_pvalue(x - mean, r_y, variance, alternative)
+
+    evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600))
+
+
+@instance(DOUBLE_ROBUSTNESS)
+def test_a_classifier_that_needs_unlabelled_rows(evidence):
+    r"""$Z$ is one of $n/2$ groups, each with two labelled rows and $n$ unlabelled ones. $X$ is
+    binary, with a chance from 0.2 to 0.8 that depends on the group. $Y$ is standard normal, and its
+    mean is known. A scikit-learn classifier fits $X$ by each group's frequency. That is consistent
+    only because of the unlabelled rows."""
+
+    def replicate(rng, n):
+        groups = np.arange(n // 2 * (n + 2)) % (n // 2)
+        chance = np.linspace(0.2, 0.8, n // 2)[groups]
+        x, y, z = 1.0 * (rng.random(len(groups)) < chance), rng.standard_normal(n), groups[:, None]
+        found = exact_dcrt(
+            x[:n], y, z[:n], x_model=CategoricalNB(), y_model=0, unlabeled=(x[n:], z[n:])
+        )
+        r_x, variance = (x - chance)[:n], (chance * (1 - chance))[:n]
+        return found.pvalue - oracle_pvalue(r_x, y, variance, "two-sided")
+
+    evidence.check(one_at_a_time(replicate), GAP, n=(10, 40, 160), relaxed=True)
+
+
+@instance(DOUBLE_ROBUSTNESS)
+def test_the_post_lasso(evidence):
+    r"""$Z$ has six standard normal columns. $X$ and $Y$ are both $N(1 + 3Z_1 - 3Z_2, 1)$, so that
+    any shrinkage left in the two fits makes their residuals correlated. The post-lasso fits both."""
+
+    def replicate(rng, n):
+        z, (r_x, r_y) = rng.standard_normal((n, 6)), rng.standard_normal((2, n))
+        mean = 1 + 3 * z[:, 0] - 3 * z[:, 1]
+        models = {"x_model": "post-lasso", "y_model": "post-lasso"}
+        found = exact_dcrt(mean + r_x, mean + r_y, z, alternative="greater", **models)
+        return found.pvalue - oracle_pvalue(r_x, r_y, 1.0, "greater")
+
+    evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600), relaxed=True)
+
+
+class HalfTheMean(BaseEstimator):
+    """A fit for X that has the second column's effect right, and lacks the first's."""
+
+    def __init__(self, binary):
+        self.binary = binary
+
+    def fit(self, z, x):
+        return self
+
+    def predict(self, z):
+        return expit(z[:, 1]) if self.binary else z[:, 1]
+
+
+@instance(DOUBLE_ROBUSTNESS)
+def test_maxway_repairs_a_poor_fit(evidence):
+    r"""$Z$ has three standard normal columns, and $Y$ is $N(Z_1, 1)$. $X$ has the predictor
+    $1/2 + Z_1 + Z_2$, and is normal or binary at random. Its fit knows only of $Z_2$. The Maxway CRT
+    adjusts that fit, on $n$ unlabelled rows, for the columns that a lasso selects for $Y$. The
+    adjusted fit is consistent, and one-sided Maxway is the dCRT with that fit."""
+
+    def replicate(rng, n):
+        z, r_y, binary = rng.standard_normal((2 * n, 3)), rng.standard_normal(n), rng.random() < 0.5
+        linear, alternative = 0.5 + z[:, 0] + z[:, 1], rng.choice(["greater", "less"])
+        mean = expit(linear) if binary else linear
+        x = rng.binomial(1, mean) if binary else rng.normal(mean)
+        found = verify.maxway(
+            x[:n], z[:n, 0] + r_y, z[:n], x_model=HalfTheMean(binary), unlabeled=(x[n:], z[n:]),
+            alternative=alternative, n_resamples=math.inf,
+        )  # fmt: skip
+        variance = (mean * (1 - mean))[:n] if binary else 1.0
+        return found.pvalue - oracle_pvalue((x - mean)[:n], r_y, variance, alternative)
+
+    evidence.check(one_at_a_time(replicate), GAP, n=(200, 800, 3200), relaxed=True)
