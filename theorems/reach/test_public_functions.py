@@ -29,7 +29,10 @@ def test_the_public_functions_agree(evidence):
     def replicate(rng, n):
         z = rng.uniform(-1, 1, n)
         r_y = (2 + z) * rng.standard_normal(n)
-        family, alternative = rng.choice(["gaussian", "binomial", "poisson"]), rng.choice(ALTERNATIVES)
+        family, alternative = (
+            rng.choice(["gaussian", "binomial", "poisson"]),
+            rng.choice(ALTERNATIVES),
+        )
         if family == "gaussian":
             x, mean, variance = rng.normal(z, 2), z, 4.0
         elif family == "poisson":
@@ -47,22 +50,23 @@ def test_the_public_functions_agree(evidence):
 
 @instance(DOUBLE_ROBUSTNESS)
 def test_a_classifier_that_needs_unlabelled_rows(evidence):
-    r"""$Z$ is one of $n/2$ groups, each with two labelled rows and $n$ unlabelled ones. $X$ is
+    r"""$Z$ is one of $n/5$ groups, each with five labelled rows and about $6\sqrt n$ unlabelled ones. $X$ is
     binary, with a chance from 0.2 to 0.8 that depends on the group. $Y$ is standard normal, and its
     mean is known. A scikit-learn classifier fits $X$ by each group's frequency. That is consistent
     only because of the unlabelled rows."""
 
     def replicate(rng, n):
-        groups = np.arange(n // 2 * (n + 2)) % (n // 2)
-        chance = np.linspace(0.2, 0.8, n // 2)[groups]
+        groups = np.arange(n // 5 * (5 + int(6 * math.sqrt(n)))) % (n // 5)
+        chance = np.linspace(0.2, 0.8, n // 5)[groups]
         x, y, z = 1.0 * (rng.random(len(groups)) < chance), rng.standard_normal(n), groups[:, None]
         found = exact_dcrt(
-            x[:n], y, z[:n], x_model=CategoricalNB(), y_model=0, unlabeled=(x[n:], z[n:])
-        )
+            x[:n], y, z[:n], x_model=CategoricalNB(), y_model=0, unlabeled=(x[n:], z[n:]),
+            alternative="greater",
+        )  # fmt: skip
         r_x, variance = (x - chance)[:n], (chance * (1 - chance))[:n]
-        return found.pvalue - oracle_pvalue(r_x, y, variance, "two-sided")
+        return found.pvalue - oracle_pvalue(r_x, y, variance, "greater")
 
-    evidence.check(one_at_a_time(replicate), GAP, n=(10, 40, 160), relaxed=True)
+    evidence.check(one_at_a_time(replicate), GAP, n=(25, 100, 400), relaxed=True)
 
 
 @instance(DOUBLE_ROBUSTNESS)
