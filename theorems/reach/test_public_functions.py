@@ -20,11 +20,11 @@ exact_dcrt = partial(verify.dcrt, n_resamples=math.inf)
 
 @instance(EQUIVALENCE)
 def test_the_public_functions_agree(evidence):
-    r"""$Z$ is uniform on $(-1, 1)$. $Y$ is $Z + (2 + Z)e$ for a standard normal $e$. $X$ is
-    $N(Z, 4)$, or Poisson with mean $2 + Z$, or it is 3 or 7 with odds $e^{2Z}$ on 7. Each replicate
-    picks one of these, one alternative, and one of the GCM test, the MX(2) F-test and the dCRT,
-    which is called as a user would call it, with the true means. Its p-value is compared with
-    one worked out from the true variances."""
+    r"""$Z$ is uniform on $(-1, 1)$. $Y$ is $Z + (2 + Z)e$ for a standard normal $e$. $X$ is $N(Z,
+    4)$, or Poisson with mean $2 + Z$, or it is 3 or 7 with odds $e^{2Z}$ on 7. Each replicate picks
+    one of these, one alternative, and one of the GCM test, the MX(2) F-test and the dCRT, which is
+    called as a user would call it, with the true means. Its p-value is compared with one worked out
+    from the true variances."""
 
     def replicate(rng, n):
         z = rng.uniform(-1, 1, n)
@@ -50,10 +50,10 @@ def test_the_public_functions_agree(evidence):
 
 @instance(DOUBLE_ROBUSTNESS)
 def test_a_classifier_that_needs_unlabelled_rows(evidence):
-    r"""$Z$ is one of $n/5$ groups, each with five labelled rows and about $6\sqrt n$ unlabelled ones. $X$ is
-    binary, with a chance from 0.2 to 0.8 that depends on the group. $Y$ is standard normal, and its
-    mean is known. A scikit-learn classifier fits $X$ by each group's frequency. That is consistent
-    only because of the unlabelled rows."""
+    r"""$Z$ is one of $n/5$ groups, each with five labelled rows and about $6\sqrt n$ unlabelled
+    ones. $X$ is binary, with a chance from 0.2 to 0.8 that depends on the group. $Y$ is standard
+    normal, and its mean is known. A scikit-learn classifier fits $X$ by each group's frequency.
+    That is consistent only because of the unlabelled rows."""
 
     def replicate(rng, n):
         groups = np.arange(n // 5 * (5 + int(6 * math.sqrt(n)))) % (n // 5)
@@ -72,7 +72,8 @@ def test_a_classifier_that_needs_unlabelled_rows(evidence):
 @instance(DOUBLE_ROBUSTNESS)
 def test_the_post_lasso(evidence):
     r"""$Z$ has six standard normal columns. $X$ and $Y$ are both $N(1 + 3Z_1 - 3Z_2, 1)$, so that
-    any shrinkage left in the two fits makes their residuals correlated. The post-lasso fits both."""
+    any shrinkage left in the two fits makes their residuals correlated. The post-lasso fits
+    both."""
 
     def replicate(rng, n):
         z, (r_x, r_y) = rng.standard_normal((n, 6)), rng.standard_normal((2, n))
@@ -99,8 +100,8 @@ class HalfTheMean(BaseEstimator):
 
 @instance(DOUBLE_ROBUSTNESS)
 def test_maxway_repairs_a_poor_fit(evidence):
-    r"""$Z$ has three standard normal columns, and $Y$ is $N(Z_1, 1)$. $X$ has the predictor
-    $1/2 + Z_1 + Z_2$, and is normal or binary at random. Its fit knows only of $Z_2$. The Maxway CRT
+    r"""$Z$ has three standard normal columns, and $Y$ is $N(Z_1, 1)$. $X$ has the predictor $1/2 +
+    Z_1 + Z_2$, and is normal or binary at random. Its fit knows only of $Z_2$. The Maxway CRT
     adjusts that fit, on $n$ unlabelled rows, for the columns that a lasso selects for $Y$. The
     adjusted fit is consistent, and one-sided Maxway is the dCRT with that fit."""
 

@@ -20,7 +20,8 @@ def flip(rng, n, size, chance):
 @instance(COIN)
 def test_search(evidence):
     coins = st.builds(partial, st.just(flip), chance=st.floats(0.49, 0.51))
-    evidence.search(coins, Probability("heads", within=exactly(0.5, resolution=0.05, because="-")), n=1)
+    half = exactly(0.5, resolution=0.05, because="Symmetry.")
+    evidence.search(coins, Probability("heads", within=half), n=1)
 
 @instance(COIN)
 def test_exact(evidence):
@@ -46,7 +47,7 @@ def test_the_tutorial_finds_the_failure_and_replays_it(pytester):
     law = check["searches"][0]["hardest"]
     assert check["verdict"] == law["verdict"] == "refuted"
     assert law["parameters"]["variance_ratio"] != 1
-    assert law["parameters"]["first"] != law["parameters"]["second"]
+    assert law["parameters"]["size_ratio"] != 1
     failed.stdout.fnmatch_lines([f"The simplest counterexample found: {law['description']}"])
 
     pytester.runpytest_subprocess(*shlex.split(check["replay"])[1:]).assert_outcomes(failed=1)
