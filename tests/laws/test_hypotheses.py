@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from theorems.laws import hypotheses
+from theorems.laws.confounded import ShapedDraw
 from verify.laws import Draw
 from verify.methods.fit import Fit
 
@@ -40,3 +41,8 @@ def test_quantities_on_four_rows(quantity, expected):
 def test_fourth_moments(family, law):
     variance, excess = law.stats("vk")
     assert hypotheses.fourth_moment(family, variance) == pytest.approx((excess + 3) * variance**2)
+
+
+def test_lyapunov_2_uses_the_kurtosis_of_a_shaped_draw():
+    shaped = ShapedDraw(**vars(DRAW), kurtosis_y=2)
+    assert hypotheses.lyapunov_2(shaped, FIT) == pytest.approx([(6 + 162) * 243 / 16])

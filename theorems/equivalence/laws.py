@@ -1,28 +1,34 @@
-"""The laws that several results of this folder share."""
+"""The laws that several results of this folder share.
+
+A limit is reached sooner where the squared noise varies little, so some laws have uniform noise or
+a nearly balanced binary Y.
+"""
 
 import math
 
-from verify.laws import GeneralisedLinear, LinearVariable
+import numpy as np
 
-from ..laws.confounded import Heteroskedastic
+from verify.laws import Draw, GeneralisedLinear, LinearVariable
 
-GAUSSIAN = GeneralisedLinear(
-    LinearVariable("gaussian", (2, 1)), LinearVariable("gaussian", (2, -1)), columns=2
-)
+from ..laws.confounded import Heteroskedastic, with_uniform_noise
+
+GAUSSIAN = GeneralisedLinear(LinearVariable("gaussian", (2,)), LinearVariable("gaussian", (2,)))
 BINARY = GeneralisedLinear(
     LinearVariable("binomial", (1,), -0.5), LinearVariable("binomial", (1,), 0.5)
 )
-POISSON = GeneralisedLinear(
-    LinearVariable("poisson", (0.3,), 0.5), LinearVariable("gaussian", (1,))
-)
+POISSON = GeneralisedLinear(LinearVariable("poisson", (0.3,)), LinearVariable("binomial", (0.5,)))
 OVERDISPERSED = GeneralisedLinear(
-    LinearVariable("negative-binomial", (), math.log(2)), LinearVariable("gaussian", (1,))
+    LinearVariable("negative-binomial", (), -math.log(2)), LinearVariable("binomial", (0.5,))
 )
-HETEROSKEDASTIC = Heteroskedastic(0.8, 0.8)
+HETEROSKEDASTIC = Heteroskedastic(0.8, 0.8, noise_x="uniform", noise_y="uniform")
 NOISE = Heteroskedastic(0, 0, slope=0)
-GROWING = GeneralisedLinear(
-    LinearVariable("gaussian", (3,)),
-    LinearVariable("gaussian", (0, 3)),
-    columns=lambda n: round(2 * math.sqrt(n)),
-    correlation=0.2,
-)
+
+
+def sparse(rng: np.random.Generator, n: int, size: int, columns: int) -> Draw:
+    """X = 3Z₁ + U and Y = 3Z₂ + V, for correlated normal columns and uniform U and V."""
+    x, y = LinearVariable("gaussian", (3,)), LinearVariable("gaussian", (0, 3))
+    return with_uniform_noise(GeneralisedLinear(x, y, columns, 0.2)(rng, n, size), rng)
+
+
+def growing(rng: np.random.Generator, n: int, size: int) -> Draw:
+    return sparse(rng, n, size, columns=round(2 * n**0.25))

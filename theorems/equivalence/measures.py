@@ -1,61 +1,105 @@
-"""Quantities and bands that several results of this folder share."""
+"""Quantities that several results of this folder share."""
 
-from verify.checks import Probability, Quantile, approaching
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from verify.arrays import Floats
+from verify.checks import Probability, Vanishing, tends_to
+from verify.laws import Draw
+from verify.methods.fit import Fit
+from verify.methods.gcm import gcm_variance
+from verify.methods.mx2 import dcrt_variance
+from verify.methods.outcome import Outcome
 
 from ..laws import hypotheses
 from ..notation import LEVEL, rejects
+from .trials import AnalysedDraw
 
-SMALL = (25, 100, 400)  # for rates of rejection, which need thousands of replicates
-LARGE = (500, 2000, 8000)  # for quantiles, which need a few hundred
+SMALL = (10, 40, 160)  # for sizes, which need tens of thousands of replicates
+MEDIUM = (25, 100, 400)
+LARGE = (100, 400, 6400)  # for continuous gaps, which need hundreds
+LARGEST = (100, 1600, 25600)
+
+AT_THE_LEVEL = tends_to(LEVEL)
+SAME_SCORES = tends_to(
+    0,
+    because=r"A test's score is $\Phi^{-1}(1 - p)$ for its p-value $p$. Where the GCM test's has a "
+    "continuous limit and this gap vanishes, the two tests come to agree at every level.",
+)
+ORACLE_SCORE = tends_to(
+    0,
+    because=r"A test's score is $\Phi^{-1}(1 - p)$ for its p-value $p$. The oracle knows the true "
+    r"mean and variance of $X$, so its score tends to $N(0,1)$ by the ordinary central limit "
+    "theorem. If this gap vanishes, the dCRT's size tends to the level, whatever the level.",
+)
 
 
-def size(test="dCRT", **options):
-    return Probability(
-        f"Size of the {test}", lambda run: rejects(run.outcomes[test]), kind="size", **options
-    )
+def size(test: str = "dCRT", level: float = LEVEL, **options: Any) -> Probability:
+    name = f"Size of the {test}" + ("" if level == LEVEL else f" at level {level}")
+    return Probability(name, lambda run: run.outcomes[test].pvalue <= level, kind="size", **options)
 
 
-def disagreement(first="dCRT", second="GCM test", **options):
-    def differ(run):
-        return rejects(run.outcomes[first]) != rejects(run.outcomes[second])
+def disagreement(**options: Any) -> Probability:
+    def differ(run: AnalysedDraw) -> Any:
+        return rejects(run.outcomes["dCRT"]) != rejects(run.outcomes["GCM test"])
 
-    name = f"Disagreement of the {first} and the {second}"
+    name = "Disagreement of the dCRT and the GCM test"
     return Probability(name, differ, kind="disagreement", **options)
 
 
-def gap(name, of, **bands):
-    """Convergence to 0 in probability, seen in the upper quartile of the absolute value."""
-    return Quantile(f"|{name}|, upper quartile", lambda run: abs(of(run)), level=0.75, **bands)
+def variance_ratio(run: AnalysedDraw) -> Floats:
+    return dcrt_variance(run.fit) / gcm_variance(run.fit.r_x * run.fit.r_y)
 
 
-def two_deviations(sd, source):
-    """The band for the `gap` of what is, to first order, a mean of n centred terms."""
-    return approaching(
-        0,
-        resolution=0,
-        allowance=2 * sd,
-        rate=1 / 2,
-        side="upper",
-        because=r"To first order this is a mean of $n$ centred terms with standard deviation "
-        rf"$\sigma = {sd:.2f}$ ({source}). Chebyshev's inequality puts the upper quartile of such "
-        r"a mean below $2\sigma/\sqrt n$.",
-    )
+def ratio_gap(**bands: Any) -> Vanishing:
+    return Vanishing("Variance ratio − 1", lambda run: variance_ratio(run) - 1, **bands)
 
 
-def near_level(because):
-    return approaching(LEVEL, resolution=0.012, allowance=1.2, rate=1, because=because)
+def score(outcome: Outcome) -> Floats:
+    """The p-value on the normal scale, where a size of 0.058 for 0.05 is a gap of 0.07."""
+    return -ndtri(np.minimum(outcome.pvalue, 1 - 1e-15))
 
 
-def hypothesis(name, of):
-    """The median of a quantity that a hypothesis sends to 0."""
-    return Quantile(name, lambda run: of(run.draw, run.fit), hypothesis=True, replicates=72)
+def score_gap(first: str = "dCRT", second: str = "GCM test", **bands: Any) -> Vanishing:
+    def gap(run: AnalysedDraw) -> Floats:
+        return score(run.outcomes[first]) - score(run.outcomes[second])
+
+    return Vanishing(f"Score of the {first} less that of the {second}", gap, **bands)
+
+
+def oracle_score(draw: Draw, weights: Floats) -> Floats:
+    """Σ weights·(X - E[X|Z]) over its standard deviation given Y and Z, which fix the weights.
+
+    It calls nothing of the tests, so a fault in them cannot cancel.
+    """
+    total = np.vecdot(draw.x - draw.mean_x, weights)
+    return total / np.sqrt(np.vecdot(draw.variance_x * weights, weights))
+
+
+def from_oracle(run: AnalysedDraw) -> Floats:
+    return score(run.outcomes["dCRT"]) - oracle_score(run.draw, run.fit.r_y)
+
+
+def oracle_gap(of: Callable[[Any], Floats] = from_oracle, **bands: Any) -> Vanishing:
+    return Vanishing("Score of the dCRT less that of the oracle", of, **bands)
+
+
+def hypothesis(name: str, of: Callable[[Draw, Fit], Floats]) -> Vanishing:
+    """A quantity that a hypothesis sends to 0, in the units of X and Y as the paper has it."""
+    return Vanishing(name, lambda run: of(run.draw, run.fit), hypothesis=True)
+
+
+def broken(met: Vanishing, **known: Any) -> Vanishing:
+    """The same hypothesis in a control, where it must stall."""
+    return Vanishing(met.name, met.of, outside=tends_to(0), hypothesis=True, **known)
 
 
 ERROR_PRODUCT = hypothesis("√n·E_x·E_y", hypotheses.error_product)
 WEIGHTED_ERROR = hypothesis("Largest of E′_x, E′_y and Ê′_y", hypotheses.largest_weighted_error)
-VARIANCE_GAP = hypothesis(
-    "|Weighted error of the fitted variance|", lambda *both: abs(hypotheses.variance_gap(*both))
-)
+VARIANCE_GAP = hypothesis("Weighted error of the fitted variance", hypotheses.variance_gap)
 LYAPUNOV_1 = hypothesis("Lyap-1 sum, δ = 2", hypotheses.lyapunov_1)
 LYAPUNOV_2 = hypothesis("Lyap-2 sum, δ = 2", hypotheses.lyapunov_2)
 HYPOTHESES = (ERROR_PRODUCT, WEIGHTED_ERROR, VARIANCE_GAP, LYAPUNOV_2)  # those of Theorem 2

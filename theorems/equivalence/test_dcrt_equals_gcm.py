@@ -3,141 +3,141 @@
 import math
 from functools import partial
 
-from verify.checks import Quantile, approaching, control, instance
-from verify.methods.gcm import gcm_variance
-from verify.methods.mx2 import dcrt_variance
+import pytest
+
+from verify.checks import Quantile, control, instance, tends_to
+from verify.laws import GeneralisedLinear, LinearVariable
+from verify.methods.dcrt import dcrt_test
 
 from ..laws.confounded import Heteroskedastic
-from ..laws.hypotheses import error_x
 from ..notation import LEVEL, NORMAL, Z
 from .claims import EQUIVALENCE
-from .laws import BINARY, GAUSSIAN, GROWING, HETEROSKEDASTIC, POISSON
-from .measures import HYPOTHESES, LARGE, SMALL, VARIANCE_GAP, disagreement, gap, two_deviations
-from .trials import BOTH, dcrt, fitted, gcm, trial, with_regressed_variance
-
-
-def agreement(relaxed=False):
-    widened = 2 if relaxed else 1
-    return approaching(
-        0,
-        resolution=0.002 * widened,
-        allowance=0.36 * widened,
-        rate=1 / 2,
-        side="upper",
-        because=r"The tests differ when the statistic falls between two critical values. If the "
-        r"variance ratio has standard deviation $\sigma/\sqrt n$, that has probability near "
-        r"$0.07\sigma/\sqrt n$, or $0.09\sigma/\sqrt n$ for two tails. Here $\sigma < 3$."
-        + (" The band is doubled, because each replicate fits two lassos." if relaxed else ""),
-    )
-
-
-def ratio(run):
-    return dcrt_variance(run.fit) / gcm_variance(run.fit.r_x * run.fit.r_y)
-
-
-ratio_gap = partial(gap, "Variance ratio − 1", lambda run: ratio(run) - 1)
-GAUSSIAN_RATIO = two_deviations(2, "that of $(e^2 - 1)(f^2 - 1)$ for standard normal $e, f$")
-HETEROSKEDASTIC_RATIO = two_deviations(
-    2 * math.sqrt(HETEROSKEDASTIC.moment(2, 2)) / HETEROSKEDASTIC.product_variance,
-    r"that of $v_x v_y (e^2 - 1)(f^2 - 1) / \mathrm E[v_x v_y]$ for standard normal $e, f$",
+from .laws import BINARY, GAUSSIAN, HETEROSKEDASTIC, POISSON, growing, sparse
+from .measures import (
+    HYPOTHESES,
+    LARGE,
+    LARGEST,
+    MEDIUM,
+    SAME_SCORES,
+    VARIANCE_GAP,
+    broken,
+    disagreement,
+    ratio_gap,
+    score_gap,
+    variance_ratio,
 )
+from .trials import BOTH, dcrt, fitted, gcm, trial, with_lassos, with_regressed_variance
 
-
-def check_law(evidence, law, ratio_band, fitter=fitted):
-    evidence.check(trial(law, fitter), ratio_gap(within=ratio_band), *HYPOTHESES, n=LARGE)
-    evidence.check(trial(law, fitter, BOTH), disagreement(within=agreement()), n=SMALL)
+CONCLUSIONS = (ratio_gap(), score_gap(within=SAME_SCORES))
 
 
 @instance(EQUIVALENCE)
 def test_gaussian_linear_models(evidence):
-    r"""$X = 2Z_1 + Z_2 + e$ and $Y = 2Z_1 - Z_2 + f$, where $Z_1, Z_2, e, f$ are independent
-    standard normals. Least squares fits the means, and the variance is pooled."""
-    check_law(evidence, GAUSSIAN, GAUSSIAN_RATIO)
-    tests = {"two-sided dCRT": dcrt("two-sided"), "two-sided GCM test": gcm("two-sided")}
-    two_sided = disagreement(*tests, within=agreement())
-    evidence.check(trial(GAUSSIAN, fitted, tests), two_sided, n=SMALL)
+    r"""$X = 2Z + e$ and $Y = 2Z + f$, where $Z, e, f$ are independent standard normals. Least
+    squares fits the means, and the variance is pooled."""
+    two_sided = {"two-sided dCRT": dcrt("two-sided"), "two-sided GCM test": gcm("two-sided")}
+    runs = trial(GAUSSIAN, fitted, BOTH | two_sided)
+    evidence.check(runs, *CONCLUSIONS, score_gap(*two_sided), *HYPOTHESES, n=LARGEST)
+    differ = disagreement(within=tends_to(0))
+    evidence.check(trial(GAUSSIAN, fitted, BOTH), differ, n=(25, 100, 1600))
 
 
 @instance(EQUIVALENCE)
 def test_binary_variables(evidence):
     r"""$X$ and $Y$ are binary with log odds $Z \mp 1/2$ for a standard normal $Z$, and are fitted
-    by logistic regression. The dCRT resamples Bernoulli variables."""
-    check_law(evidence, BINARY, two_deviations(0.8, "from a pilot run"))
+    by logistic regression. The dCRT's p-value is the tail of a sum of Bernoulli variables, by a
+    saddlepoint approximation."""
+    evidence.check(trial(BINARY, fitted, BOTH), *CONCLUSIONS, *HYPOTHESES, n=(64, 256, 4096))
 
 
 @instance(EQUIVALENCE)
 def test_counts(evidence):
-    r"""$X$ is Poisson with log mean $0.5 + 0.3Z$ and $Y$ is $N(Z, 1)$, for a standard normal $Z$.
-    Each is fitted by its generalised linear model. The dCRT resamples Poisson variables."""
-    check_law(evidence, POISSON, two_deviations(2.7, "from a pilot run"))
+    r"""$X$ is Poisson with log mean $0.3Z$ and $Y$ is binary with log odds $Z/2$, for a standard
+    normal $Z$. Each is fitted by its generalised linear model. The dCRT's p-value is the tail of a
+    sum of Poisson variables, by a saddlepoint approximation."""
+    evidence.check(trial(POISSON, fitted, BOTH), *CONCLUSIONS, *HYPOTHESES, n=LARGE)
+
+
+@instance(EQUIVALENCE)
+def test_resampling_a_skewed_law(evidence):
+    r"""$X$ and $Y$ are binary with log odds $Z/4 - 1.4$ and $Z/4 - 0.7$ for a standard normal $Z$,
+    so they are 1 about one time in five and one in three. Logistic regression fits them. The dCRT
+    draws $4n$ Bernoulli resamples and counts those that reach the statistic."""
+    x, y = (LinearVariable("binomial", (0.25,), intercept) for intercept in (-1.4, -0.7))
+
+    def resampling(fit, rng):
+        return dcrt_test(fit, "greater", n_resamples=4 * fit.shape[-1], rng=rng)
+
+    runs = trial(GeneralisedLinear(x, y), fitted, BOTH | {"dCRT": resampling})
+    evidence.check(
+        runs, score_gap(within=SAME_SCORES), *HYPOTHESES, n=(100, 400, 3200), climb=False
+    )
 
 
 @instance(EQUIVALENCE)
 def test_unequal_variances(evidence):
-    r"""$Z = \pm 1$, and $X$ and $Y$ are $N(Z, 1 + 0.8Z)$. Least squares fits the means, and fits
-    the variance of $X$ to its squared residuals."""
-    check_law(evidence, HETEROSKEDASTIC, HETEROSKEDASTIC_RATIO, with_regressed_variance)
+    r"""$Z = \pm 1$, and $X$ and $Y$ are uniform with mean $Z$ and variance $1 + 0.8Z$. Least
+    squares fits the means, and fits the variance of $X$ to its squared residuals."""
+    runs = trial(HETEROSKEDASTIC, with_regressed_variance, BOTH)
+    evidence.check(runs, *CONCLUSIONS, *HYPOTHESES, n=LARGEST)
 
 
 @instance(EQUIVALENCE)
 def test_the_lasso_in_growing_dimension(evidence):
-    r"""$Z$ has $2\sqrt n$ standard normal columns, with correlation 0.2 between neighbours.
-    $X$ is $N(3Z_1, 1)$ and $Y$ is $N(3Z_2, 1)$. The cross-validated lasso fits both."""
-    lasso_rate = approaching(
-        0,
-        resolution=0.02,
-        allowance=3.6,
-        rate=1 / 2,
-        side="upper",
-        because=r"The lasso's error is of order $\sqrt{\log p / n}$. The logarithm changes little "
-        r"on this ladder, where a pilot run put $\sqrt n\, E_x$ between 2 and 2.6.",
-    )
-    evidence.check(
-        trial(GROWING, partial(fitted, x_model="lasso", y_model="lasso"), BOTH),
-        ratio_gap(within=GAUSSIAN_RATIO),
-        disagreement(within=agreement(relaxed=True)),
-        Quantile("E_x", lambda run: error_x(run.draw, run.fit), within=lasso_rate, hypothesis=True),
-        *HYPOTHESES,
-        n=SMALL,
-        block=24,
-        relaxed=True,
-    )
+    r"""$Z$ has $2n^{1/4}$ standard normal columns, with correlation 0.2 between neighbours.
+    $X = 3Z_1 + U$ and $Y = 3Z_2 + V$, where $U$ and $V$ are uniform on $(-1, 1)$. The
+    cross-validated lasso fits both."""
+    runs = trial(growing, partial(fitted, x_model="lasso", y_model="lasso"), BOTH)
+    evidence.check(runs, *CONCLUSIONS, *HYPOTHESES, n=(64, 256, 4096), block=8, relaxed=True)
+
+
+@pytest.mark.verify_profile("thorough")
+@instance(EQUIVALENCE)
+def test_more_covariates_than_rows(evidence):
+    r"""The same law with $p = 5n/4$ columns. The lasso selects among them, with the largest penalty
+    within a standard error of the best, and least squares refits those selected."""
+
+    def law(rng, n, size):
+        return sparse(rng, n, size, columns=5 * n // 4)
+
+    runs = trial(law, partial(with_lassos, rule="1se", refitted=True), BOTH)
+    options = {"block": 2, "relaxed": True, "climb": False}
+    evidence.check(runs, *CONCLUSIONS, *HYPOTHESES, n=(64, 256, 1024), **options)
 
 
 def check_pooled(evidence, law):
     limit = 1 / law.product_variance
-    known_ratio = approaching(
+    known_ratio = tends_to(
         limit,
-        resolution=0.03 * limit,
-        allowance=10,
-        rate=1,
         because=r"The pooled variance gives $\mathrm E[v_x] \mathrm E[v_y]$ in place of "
-        r"$\mathrm E[v_x v_y]$. The median of a smooth function of means is off by order $1/n$.",
+        r"$\mathrm E[v_x v_y]$.",
     )
-    known_disagreement = approaching(
+    known_disagreement = tends_to(
         abs(NORMAL.sf(Z * math.sqrt(limit)) - LEVEL),
-        resolution=0.015,
-        allowance=2,
-        rate=1,
         because="In the limit one rejection region holds the other, so the tests disagree as "
-        "often as their sizes differ. Both statistics are symmetric, which leaves order $1/n$.",
+        "often as their sizes differ.",
     )
-    median = Quantile("Variance ratio, median", ratio, within=known_ratio)
-    refuted = ratio_gap(outside=HETEROSKEDASTIC_RATIO)
-    evidence.check(trial(law, fitted), refuted, median, VARIANCE_GAP, n=LARGE)
-    differ = disagreement(outside=agreement(), within=known_disagreement)
-    evidence.check(trial(law, fitted, BOTH), differ, n=SMALL)
+    runs = trial(law, fitted, BOTH)
+    evidence.check(
+        runs,
+        ratio_gap(outside=tends_to(0)),
+        score_gap(outside=SAME_SCORES),
+        Quantile("Variance ratio, median", variance_ratio, within=known_ratio),
+        broken(VARIANCE_GAP),
+        n=(100, 400, 1600),
+    )
+    evidence.check(runs, disagreement(outside=tends_to(0), within=known_disagreement), n=MEDIUM)
 
 
 @control(EQUIVALENCE, breaks="variance consistency")
 def test_a_pooled_variance_that_is_too_small(evidence):
-    r"""$Z = \pm 1$, and $X$ and $Y$ are $N(Z, 1 + 0.8Z)$, but one variance is fitted for all rows.
-    The ratio tends to 0.61 and the dCRT's size to 0.10."""
+    r"""$Z = \pm 1$, and $X$ and $Y$ are uniform with mean $Z$ and variance $1 + 0.8Z$, but one
+    variance is fitted for all rows. The ratio tends to 0.61 and the dCRT's size to 0.10."""
     check_pooled(evidence, HETEROSKEDASTIC)
 
 
 @control(EQUIVALENCE, breaks="variance consistency")
 def test_a_pooled_variance_that_is_too_large(evidence):
-    r"""The variances are $1 + 0.8Z$ for $X$ and $1 - 0.8Z$ for $Y$, with $Z = \pm 1$, and one is
-    fitted for all rows. The ratio tends to 2.78 and the dCRT's size to 0.003."""
+    r"""$X$ and $Y$ are normal with variances $1 + 0.8Z$ and $1 - 0.8Z$, for $Z = \pm 1$, and one
+    variance is fitted for all rows. The ratio tends to 2.78 and the dCRT's size to 0.003."""
     check_pooled(evidence, Heteroskedastic(0.8, -0.8))

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
-from verify.checks import Probability, Quantile, approaching, control, instance
+from verify.checks import Probability, Quantile, Vanishing, control, instance, tends_to
 from verify.methods.mx2 import dcrt_variance
 
 from ..laws.confounded import with_noise_scaled
 from ..notation import result
 from .laws import GAUSSIAN, HETEROSKEDASTIC
-from .measures import HYPOTHESES, SMALL, WEIGHTED_ERROR, gap
+from .measures import HYPOTHESES, LARGEST, MEDIUM, WEIGHTED_ERROR, broken
 from .trials import fitted, trial, with_regressed_variance
 
 RESIDUALS = result(
@@ -23,26 +23,7 @@ RESIDUALS = result(
     uses=["lemma-6"],
 )
 
-CLOSE = approaching(
-    0,
-    resolution=0.001,
-    allowance=8,
-    rate=1,
-    side="upper",
-    because=r"Least squares with $k$ coefficients takes about $\chi^2_k / n$ of the squared "
-    r"residuals. Here $k \le 3$, and the upper quartile of $\chi^2_3$ is 4.1.",
-)
 EPSILON = 0.25
-ABOVE = approaching(
-    1,
-    resolution=0.01,
-    allowance=4,
-    rate=1,
-    side="lower",
-    because=r"$S^2$ has a variance of order $1/n$ about a limit of at least 1, so Chebyshev's "
-    r"inequality gives the rate. In a pilot run it fell below $\varepsilon$ in under 2% of samples "
-    "at $n = 25$.",
-)
 
 
 def true_variance(run):
@@ -53,41 +34,41 @@ def ratio(run):
     return true_variance(run) / dcrt_variance(run.fit)
 
 
-ratio_gap = partial(gap, "S²/Ŝ² − 1", lambda run: ratio(run) - 1)
-above = partial(Probability, f"P(S² > {EPSILON})", lambda run: true_variance(run) > EPSILON)
+residual_gap = partial(Vanishing, "S²/Ŝ² − 1", lambda run: ratio(run) - 1)
+stays_above = partial(Probability, f"P(S² > {EPSILON})", lambda run: true_variance(run) > EPSILON)
+
+
+def check_law(evidence, law, fitter):
+    evidence.check(trial(law, fitter), residual_gap(), *HYPOTHESES, n=LARGEST)
+    evidence.check(trial(law, fitter), stays_above(within=tends_to(1)), n=MEDIUM)
 
 
 @instance(RESIDUALS)
 def test_gaussian_linear_models(evidence):
-    r"""$X = 2Z_1 + Z_2 + e$ and $Y = 2Z_1 - Z_2 + f$, where $Z_1, Z_2, e, f$ are independent
-    standard normals. Least squares fits the means, and the variance is pooled."""
-    fits = trial(GAUSSIAN, fitted)
-    evidence.check(fits, ratio_gap(within=CLOSE), above(within=ABOVE), *HYPOTHESES, n=SMALL)
+    r"""$X = 2Z + e$ and $Y = 2Z + f$, where $Z, e, f$ are independent standard normals. Least
+    squares fits the means, and the variance is pooled."""
+    check_law(evidence, GAUSSIAN, fitted)
 
 
 @instance(RESIDUALS)
 def test_unequal_variances(evidence):
-    r"""$Z = \pm 1$, and $X$ and $Y$ are $N(Z, 1 + 0.8Z)$. Least squares fits the means, and fits
-    the variance of $X$ to its squared residuals."""
-    fits = trial(HETEROSKEDASTIC, with_regressed_variance)
-    evidence.check(fits, ratio_gap(within=CLOSE), above(within=ABOVE), *HYPOTHESES, n=SMALL)
+    r"""$Z = \pm 1$, and $X$ and $Y$ are uniform with mean $Z$ and variance $1 + 0.8Z$. Least
+    squares fits the means, and fits the variance of $X$ to its squared residuals."""
+    check_law(evidence, HETEROSKEDASTIC, with_regressed_variance)
 
 
 @control(RESIDUALS, breaks=r"the consistency of the fit for $Y$")
 def test_a_fit_that_ignores_the_covariates(evidence):
     r"""The Gaussian linear law, with only an intercept fitted for $Y$. Its residuals then have
-    variance 6 and not 1."""
-    known = approaching(
-        1 / 6,
-        resolution=0.01,
-        allowance=1,
-        rate=1,
-        because="The ratio of the two variances. The median of a smooth function of means is off "
-        "by order $1/n$.",
+    variance 5 and not 1."""
+    known = tends_to(1 / 5, because="The ratio of the two variances.")
+    evidence.check(
+        trial(GAUSSIAN, partial(fitted, y_model="intercept")),
+        residual_gap(outside=tends_to(0)),
+        Quantile("S²/Ŝ², median", ratio, within=known),
+        broken(WEIGHTED_ERROR),
+        n=MEDIUM,
     )
-    fits = trial(GAUSSIAN, partial(fitted, y_model="intercept"))
-    median = Quantile("S²/Ŝ², median", ratio, within=known)
-    evidence.check(fits, ratio_gap(outside=CLOSE), median, WEIGHTED_ERROR, n=SMALL)
 
 
 @control(RESIDUALS, breaks="the lower bound in SP2")
@@ -98,4 +79,5 @@ def test_noise_that_vanishes(evidence):
     def law(rng, n, size):
         return with_noise_scaled(GAUSSIAN(rng, n, size), n**-0.25)
 
-    evidence.check(trial(law, fitted), above(outside=ABOVE), n=SMALL)
+    never = stays_above(outside=tends_to(1), within=tends_to(0))
+    evidence.check(trial(law, fitted), never, n=MEDIUM)

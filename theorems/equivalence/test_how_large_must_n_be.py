@@ -10,9 +10,10 @@ from verify.study.design.grid import sign_vector
 from verify.study.design.paper import SIGNS, TOP_RATE
 from verify.study.design.strengths import marginal_rate, signal_spread, strength_at
 
+from ..laws.confounded import Heteroskedastic
 from ..notation import LEVEL
 from .claims import DOUBLE_ROBUSTNESS
-from .laws import BINARY, HETEROSKEDASTIC
+from .laws import BINARY
 from .measures import disagreement, size
 from .trials import BOTH, dcrt, fitted, gcm, normalised_dcrt, trial
 
@@ -59,7 +60,7 @@ def test_a_pooled_variance(evidence):
 
     $Z = \pm 1$, and $X$ and $Y$ are $N(Z, 1 + 0.8Z)$, fitted by least squares with a pooled
     variance. That breaks variance consistency, so no $n$ is large enough for the dCRT."""
-    survey_law(evidence, HETEROSKEDASTIC, (25, 100, 400))
+    survey_law(evidence, Heteroskedastic(0.8, 0.8), (25, 100, 400))
 
 
 @survey(DOUBLE_ROBUSTNESS)

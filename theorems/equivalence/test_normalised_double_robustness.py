@@ -1,19 +1,18 @@
 """Corollary 5: the normalised dCRT is doubly robust even with a wrong variance for X."""
 
-import math
-from dataclasses import replace
+from verify.checks import control, instance
 
-from verify.checks import approaching, control, instance
-
-from ..notation import NORMAL, result
+from ..notation import result
 from .laws import HETEROSKEDASTIC, NOISE, OVERDISPERSED
 from .measures import (
+    AT_THE_LEVEL,
     ERROR_PRODUCT,
+    LARGE,
+    LARGEST,
     LYAPUNOV_1,
     SMALL,
-    VARIANCE_GAP,
     WEIGHTED_ERROR,
-    near_level,
+    broken,
     size,
 )
 from .trials import DCRT, fitted, normalised_dcrt, trial, with_errors
@@ -33,58 +32,34 @@ ROBUSTNESS = result(
     uses=["theorem-4"],
 )
 
-RESAMPLES = 19
 NAME = "normalised dCRT"
-NORMALISED = {NAME: normalised_dcrt(RESAMPLES)}
-BAND = near_level(
-    "The statistic and its resamples are symmetric and studentised, so their laws differ by order "
-    "$1/n$. A pilot run put the constant below 0.4."
-)
+NORMALISED = {NAME: normalised_dcrt(19)}
 
 
-def check_law(evidence, law):
-    evidence.check(
-        trial(law, fitted, NORMALISED | DCRT),
-        size(NAME, within=BAND),
-        size("dCRT"),
-        *(ERROR_PRODUCT, WEIGHTED_ERROR, LYAPUNOV_1, VARIANCE_GAP),
-        n=SMALL,
-    )
+def check_law(evidence, law, ladder):
+    evidence.check(trial(law, fitted, NORMALISED), size(NAME, within=AT_THE_LEVEL), n=SMALL)
+    evidence.check(trial(law, fitted, DCRT), size("dCRT", replicates=2048), n=SMALL, climb=False)
+    evidence.check(trial(law, fitted), ERROR_PRODUCT, WEIGHTED_ERROR, LYAPUNOV_1, n=ladder)
 
 
 @instance(ROBUSTNESS)
 def test_a_pooled_variance(evidence):
-    r"""$Z = \pm 1$, and $X$ and $Y$ are $N(Z, 1 + 0.8Z)$, fitted by least squares with one variance
-    for all rows. The plain dCRT's size tends to 0.10 here."""
-    check_law(evidence, HETEROSKEDASTIC)
+    r"""$Z = \pm 1$, and $X$ and $Y$ are uniform with mean $Z$ and variance $1 + 0.8Z$, fitted by
+    least squares with one variance for all rows. The plain dCRT's size tends to 0.10 here."""
+    check_law(evidence, HETEROSKEDASTIC, LARGEST)
 
 
 @instance(ROBUSTNESS)
 def test_overdispersed_counts(evidence):
-    r"""$X$ is negative binomial with mean 2 and variance 4, but is fitted and resampled as Poisson.
-    $Y$ is $N(Z, 1)$. The plain dCRT's size tends to 0.12 here."""
-    check_law(evidence, OVERDISPERSED)
+    r"""$X$ is negative binomial with mean 1/2 and variance 1, but is fitted and resampled as
+    Poisson. $Y$ is binary with log odds $Z/2$ for a standard normal $Z$. The plain dCRT's size
+    tends to 0.12 here."""
+    check_law(evidence, OVERDISPERSED, LARGE)
 
 
 @control(ROBUSTNESS, breaks=r"$\sqrt n\, E_x E_y \to 0$")
 def test_errors_on_the_boundary(evidence):
     r"""$Z = \pm 1$, and $X$ and $Y$ are standard normal. Both fits are $-n^{-1/4}Z$, so
     $\sqrt n\, E_x E_y = 1$. Normalising corrects the variance but not this bias."""
-
-    def exceeds_all(n):
-        shift = 1 / math.sqrt(1 + 2 / math.sqrt(n))
-        return NORMAL.expect(lambda t: NORMAL.cdf(t + shift) ** RESAMPLES)
-
-    known = approaching(
-        exceeds_all,
-        resolution=0.012,
-        allowance=0.3,
-        rate=1,
-        because=r"The chance that $N(m, 1)$ exceeds 19 standard normals, where "
-        r"$m = (1 + 2/\sqrt n)^{-1/2}$ is the statistic's shift. What is left is of order $1/n$, "
-        "and a pilot run put its constant below 0.3.",
-    )
     runs = trial(NOISE, with_errors(1 / 4, 1 / 4), NORMALISED)
-    evidence.check(runs, size(NAME, outside=BAND), ERROR_PRODUCT, n=SMALL)
-    predicted = replace(size(NAME, within=known), name="Size, against its predicted value")
-    evidence.check(runs, predicted, n=100)
+    evidence.check(runs, size(NAME, outside=AT_THE_LEVEL), broken(ERROR_PRODUCT), n=SMALL)

@@ -3,12 +3,12 @@
 import math
 from functools import partial
 
-from verify.checks import Mean, Probability, approaching, control, instance
+from verify.checks import Mean, Probability, control, instance, tends_to
 
 from ..laws.confounded import with_effect, with_noise_scaled
 from ..notation import LEVEL, NORMAL, Z, rejects, result
 from .laws import GAUSSIAN, NOISE
-from .measures import HYPOTHESES, disagreement
+from .measures import HYPOTHESES, LARGEST, MEDIUM, SAME_SCORES, disagreement, score_gap
 from .trials import BOTH, fitted, trial
 
 SAME_POWER = result(
@@ -22,25 +22,7 @@ SAME_POWER = result(
     uses=["theorem-2"],
 )
 
-LADDER = (100, 400, 1600)
-SHIFT = 2.5
-AGREEMENT = approaching(
-    0,
-    resolution=0.002,
-    allowance=0.72,
-    rate=1 / 2,
-    side="upper",
-    because=r"The two critical values are on average $1.31/\sqrt n$ apart, where the statistic has "
-    r"density 0.28, so the tests differ with probability near $0.36/\sqrt n$.",
-)
-NO_DIFFERENCE = approaching(
-    0,
-    resolution=0.025,
-    allowance=2,
-    rate=1,
-    because=r"The gap between the critical values is centred to order $1/\sqrt n$, which leaves "
-    "order $1/n$. A pilot run put the constant below 1.",
-)
+SHIFT = 1.5
 
 
 def difference(run):
@@ -59,29 +41,18 @@ def power(test, **bands):
 
 @instance(SAME_POWER)
 def test_a_local_linear_effect(evidence):
-    r"""$X = 2Z_1 + Z_2 + e$ and $Y = 2Z_1 - Z_2 + 2.5e/\sqrt n + f$, where $Z_1, Z_2, e, f$ are
-    independent standard normals, fitted by least squares. The likelihood ratio to the law without
-    the term in $e$ is asymptotically log-normal with mean 1, which gives contiguity."""
+    r"""$X = 2Z + e$ and $Y = 2Z + 1.5e/\sqrt n + f$, where $Z, e, f$ are independent standard
+    normals, fitted by least squares. The likelihood ratio to the law without the term in $e$ is
+    asymptotically log-normal with mean 1, which gives contiguity."""
 
     def law(rng, n, size):
         return with_effect(GAUSSIAN(rng, n, size), SHIFT / math.sqrt(n))
 
-    limit = approaching(
-        NORMAL.sf(Z - SHIFT),
-        resolution=0.026,
-        allowance=6,
-        rate=1,
-        because="Both statistics tend to $N(2.5, 1)$. The fitted coefficients and the effect's "
-        "share of the variance cost order $1/n$; a pilot run put the constant below 3.",
-    )
-    evidence.check(
-        trial(law, fitted, BOTH),
-        disagreement(within=AGREEMENT),
-        power_difference(within=NO_DIFFERENCE),
-        *(power(test, within=limit) for test in BOTH),
-        *HYPOTHESES,
-        n=LADDER,
-    )
+    runs = trial(law, fitted, BOTH)
+    evidence.check(runs, score_gap(within=SAME_SCORES), *HYPOTHESES, n=LARGEST)
+    limit = tends_to(NORMAL.sf(Z - SHIFT), because="Both statistics tend to $N(1.5, 1)$.")
+    powers = [power(test, within=limit) for test in BOTH]
+    evidence.check(runs, power_difference(within=tends_to(0)), *powers, n=MEDIUM)
 
 
 @control(SAME_POWER, breaks="contiguity")
@@ -94,17 +65,15 @@ def test_dependence_with_no_mean_covariance(evidence):
         draw = with_noise_scaled(NOISE(rng, n, size), 0.6)
         return with_effect(draw, 0.8 * draw.z[..., 0])
 
-    known = approaching(
+    known = tends_to(
         NORMAL.sf(Z / math.sqrt(2.28)) - LEVEL,
-        resolution=0.019,
-        allowance=1.6,
-        rate=1,
-        because="The dCRT rejects whenever the GCM test does, and their powers tend to 0.138 and "
-        "0.05. Both statistics are symmetric, which leaves order $1/n$.",
+        because="In the limit the dCRT rejects whenever the GCM test does, and their powers are "
+        "0.138 and 0.05.",
     )
     evidence.check(
         trial(law, fitted, BOTH),
-        disagreement(outside=AGREEMENT, within=known),
-        power_difference(outside=NO_DIFFERENCE),
-        n=LADDER,
+        score_gap(outside=SAME_SCORES),
+        disagreement(outside=tends_to(0)),
+        power_difference(outside=tends_to(0), within=known),
+        n=MEDIUM,
     )

@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
-from verify.checks import approaching, control, curve_picture, exactly, instance
+from verify.checks import control, curve_picture, exactly, instance, tends_to
 from verify.laws import GeneralisedLinear, LinearVariable
 
 from ..notation import LEVEL, NORMAL, Z, result
-from .measures import ERROR_PRODUCT, SMALL, size
+from .measures import SMALL, size
 from .trials import DCRT, dcrt, fitted, trial
 
 INFLATION = result(
@@ -23,25 +23,15 @@ INFLATION = result(
     so the statistic's variance is $1/(1 + \|\beta\|^2)$ and not 1.""",
 )
 
-RESPONSE = LinearVariable("gaussian", (1,))
-LAW = GeneralisedLinear(RESPONSE, RESPONSE)
-SHRINKAGES = (0, 1, 2, 3)
+BETA = (0.9, 1.2)
+NORM = math.hypot(*BETA)  # not 1, so that ‖β‖² differs from ‖β‖
+RESPONSE = LinearVariable("gaussian", BETA)
+LAW = GeneralisedLinear(RESPONSE, RESPONSE, columns=2)
+SHRINKAGES = (0, 0.5, 1, 1.5)
 
 
 def limit(c):
-    return NORMAL.sf(Z - c / math.sqrt(2))
-
-
-def formula(c):
-    allowance = 0.2 * c**2
-    return approaching(
-        limit(c),
-        resolution=0.015 - allowance / SMALL[-1],
-        allowance=allowance,
-        rate=1,
-        because=r"The statistic's shift is random, with variance $3c^2/(4n)$. That moves the size "
-        r"by at most $0.09c^2/n$, to first order.",
-    )
+    return NORMAL.sf(Z - c * NORM**2 / math.sqrt(1 + NORM**2))
 
 
 def name(c):
@@ -64,8 +54,8 @@ def shrinking(shrinkages, y_model):
 
 @instance(INFLATION)
 def test_the_size_follows_the_formula(evidence):
-    r"""One covariate with $\beta = 1$, and $c$ from 0 to 3."""
-    sizes = [size(name(c), within=formula(c)) for c in SHRINKAGES]
+    r"""Two covariates with $\beta = (0.9, 1.2)$, so $\|\beta\| = 1.5$, and $c$ from 0 to 1.5."""
+    sizes = [size(name(c), within=tends_to(limit(c))) for c in SHRINKAGES]
     ladders = list(evidence.check(shrinking(SHRINKAGES, 0.0), *sizes, n=SMALL).values())
     caption = r"The size of the dCRT at level 0.05, as the fit for $X$ is shrunk by $c/\sqrt n$."
     labels = {"caption": caption, "x_label": "c", "y_label": "size"}
@@ -74,17 +64,18 @@ def test_the_size_follows_the_formula(evidence):
 
 @instance(INFLATION)
 def test_least_squares_is_conservative(evidence):
-    r"""The same law with least squares for $X$, and still 0 for $Y$."""
-    conservative = approaching(
-        NORMAL.sf(Z * math.sqrt(2)),
-        resolution=0.007,
-        allowance=0.1,
-        rate=1,
-        because=r"The residuals of $X$ are orthogonal to $Z$, so the statistic tends to "
-        r"$N(0, 1/2)$. Fitting two coefficients changes its variance by order $1/n$.",
-    )
+    r"""The same law with least squares for $X$, and still 0 for $Y$, at levels 0.05 and 0.2."""
+
+    def conservative(level):
+        return tends_to(
+            NORMAL.sf(NORMAL.isf(level) * math.sqrt(1 + NORM**2)),
+            because=r"The residuals of $X$ are orthogonal to $Z$, so the statistic tends to a "
+            r"normal law with mean 0 and variance $1/(1 + \|\beta\|^2)$.",
+        )
+
+    sizes = [size(level=level, within=conservative(level)) for level in (LEVEL, 0.2)]
     runs = trial(LAW, lambda draw: fitted(draw, y_model=0.0, variance=1), DCRT)
-    evidence.check(runs, size(within=conservative), ERROR_PRODUCT, n=SMALL)
+    evidence.check(runs, *sizes, n=SMALL)
 
 
 @control(INFLATION, breaks=r"the use of 0 as the fit for $Y$")
@@ -92,8 +83,9 @@ def test_fitting_the_response_restores_the_level(evidence):
     r"""The same shrunken fit for $X$ with $c = 1$, but least squares for $Y$."""
     known = exactly(
         LEVEL,
-        resolution=0.015,
+        resolution=0.01,
         because="The residuals of $Y$ are orthogonal to the error in the fit for $X$, so the "
         "standardised statistic is exactly $N(0,1)$.",
     )
-    evidence.check(shrinking([1], "glm"), size(name(1), outside=formula(1), within=known), n=SMALL)
+    restored = size(name(1), outside=tends_to(limit(1)), within=known)
+    evidence.check(shrinking([1], "glm"), restored, n=SMALL)

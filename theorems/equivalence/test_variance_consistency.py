@@ -1,23 +1,14 @@
 """Proposition 1: two ways to estimate Var[X|Z] well enough for Theorem 2."""
 
-import math
 from functools import partial
 
-from verify.checks import Quantile, approaching, control, instance
+from verify.checks import Quantile, Vanishing, control, instance, tends_to
 
-from ..laws.hypotheses import variance_gap
-from ..notation import NORMAL, Z, result
+from ..laws.hypotheses import average, variance_gap
+from ..notation import result
 from .laws import BINARY, HETEROSKEDASTIC, OVERDISPERSED, POISSON
-from .measures import (
-    ERROR_PRODUCT,
-    LARGE,
-    LYAPUNOV_2,
-    WEIGHTED_ERROR,
-    gap,
-    size,
-    two_deviations,
-)
-from .trials import DCRT, fitted, trial
+from .measures import ERROR_PRODUCT, LARGE, LARGEST, LYAPUNOV_2, MEDIUM, WEIGHTED_ERROR
+from .trials import fitted, trial
 
 CONSISTENCY = result(
     "proposition-1",
@@ -36,65 +27,45 @@ CONSISTENCY = result(
 )
 
 
-def weighted_error(run):
-    return variance_gap(run.draw, run.fit)
+def relative_error(run):
+    """Free of units, so that small variances do not make the tolerance easy to meet."""
+    draw = run.draw
+    return variance_gap(draw, run.fit) / average(draw, draw.variance_x * draw.variance_y)
 
 
-error_gap = partial(gap, "Weighted error of the fitted variance", weighted_error)
-POISSON_BAND = two_deviations(
-    math.exp((0.5 + 0.3**2 / 2) / 2),
-    r"that of $X - \mu_x$, since the fitted means add up as $X$ does",
-)
+error_gap = partial(Vanishing, "Weighted error of the fitted variance, relative", relative_error)
 
 
-def check_estimate(evidence, law, variance, band):
+def check_estimate(evidence, law, variance, ladder):
     fits = trial(law, partial(fitted, variance=variance))
-    evidence.check(fits, error_gap(within=band), ERROR_PRODUCT, WEIGHTED_ERROR, LYAPUNOV_2, n=LARGE)
+    evidence.check(fits, error_gap(), ERROR_PRODUCT, WEIGHTED_ERROR, LYAPUNOV_2, n=ladder)
 
 
 @instance(CONSISTENCY)
 def test_squared_residuals(evidence):
-    r"""Case 1. $Z = \pm 1$, and $X$ and $Y$ are $N(Z, 1 + 0.8Z)$, fitted by least squares. A pooled
-    variance would fail on this law."""
-    sd = math.sqrt(2 * HETEROSKEDASTIC.moment(2, 2))
-    band = two_deviations(sd, "that of $v_x v_y (e^2 - 1)$ for a standard normal $e$")
-    check_estimate(evidence, HETEROSKEDASTIC, "squared-residual", band)
+    r"""Case 1. $Z = \pm 1$, and $X$ and $Y$ are uniform with mean $Z$ and variance $1 + 0.8Z$,
+    fitted by least squares. A pooled variance would fail on this law."""
+    check_estimate(evidence, HETEROSKEDASTIC, "squared-residual", LARGEST)
 
 
 @instance(CONSISTENCY)
 def test_the_binary_link(evidence):
     r"""Case 2, with $f(t) = t(1 - t)$. $X$ and $Y$ are binary with log odds $Z \mp 1/2$ for a
     standard normal $Z$, and are fitted by logistic regression."""
-    check_estimate(evidence, BINARY, "family", two_deviations(0.035, "from a pilot run"))
+    check_estimate(evidence, BINARY, "family", (64, 256, 4096))
 
 
 @instance(CONSISTENCY)
 def test_the_link_for_counts(evidence):
-    r"""Case 2, with $f(t) = t$. $X$ is Poisson with log mean $0.5 + 0.3Z$ and $Y$ is $N(Z, 1)$, for
-    a standard normal $Z$. Each is fitted by its generalised linear model."""
-    check_estimate(evidence, POISSON, "family", POISSON_BAND)
+    r"""Case 2, with $f(t) = t$. $X$ is Poisson with log mean $0.3Z$ and $Y$ is binary with log odds
+    $Z/2$, for a standard normal $Z$. Each is fitted by its generalised linear model."""
+    check_estimate(evidence, POISSON, "family", LARGE)
 
 
 @control(CONSISTENCY, breaks=r"the link $v_x = f(\mu_x)$")
 def test_overdispersed_counts(evidence):
-    r"""$X$ is negative binomial with mean 2 and variance 4, but is fitted and resampled as Poisson.
-    $Y$ is $N(Z, 1)$."""
-    known_error = approaching(
-        -2,
-        resolution=0.04,
-        allowance=2,
-        rate=1,
-        because="The error is the sample mean of $X$ less 4, and the median of a sample mean is "
-        "within order $1/n$ of its expectation.",
-    )
-    median = Quantile("Weighted error, median", weighted_error, within=known_error)
-    evidence.check(trial(OVERDISPERSED, fitted), error_gap(outside=POISSON_BAND), median, n=LARGE)
-    known_size = approaching(
-        NORMAL.sf(Z / math.sqrt(2)),
-        resolution=0.012,
-        allowance=0.3,
-        rate=1,
-        because="The resamples have half the statistic's variance. $Y$ is symmetric, which leaves "
-        "an error of order $1/n$, whose constant a pilot run put below 0.3.",
-    )
-    evidence.check(trial(OVERDISPERSED, fitted, DCRT), size(within=known_size), n=100)
+    r"""$X$ is negative binomial with mean 1/2 and variance 1, but is fitted as Poisson. $Y$ is
+    binary with log odds $Z/2$ for a standard normal $Z$."""
+    known = tends_to(-1 / 2, because="The fitted variance tends to half the true one.")
+    median = Quantile("Relative error, median", relative_error, within=known)
+    evidence.check(trial(OVERDISPERSED, fitted), error_gap(outside=tends_to(0)), median, n=MEDIUM)

@@ -1,15 +1,14 @@
 """Lemma 6: seven averages that all estimate the variance of the product of residuals."""
 
-import math
 from dataclasses import replace
 
-from verify.checks import Quantile, approaching, control, instance
+from verify.checks import Quantile, Vanishing, control, instance, tends_to
 from verify.methods.mx2 import dcrt_variance
 
 from ..laws.hypotheses import average
 from ..notation import result
 from .laws import HETEROSKEDASTIC
-from .measures import HYPOTHESES, LARGE, VARIANCE_GAP, gap, two_deviations
+from .measures import HYPOTHESES, LARGEST, VARIANCE_GAP, broken
 from .trials import fitted, trial, with_regressed_variance
 
 LIMITS = result(
@@ -34,51 +33,43 @@ LIMITS = result(
 )
 
 S2 = HETEROSKEDASTIC.product_variance
-# Each average, with the variance of the factor that multiplies v_x·v_y in its leading term.
 AVERAGES = {
-    "(1) v_x·v_y": (lambda d, fit: average(d, d.variance_x * d.variance_y), 0),
-    "(2) ε_x²·v_y": (lambda d, fit: average(d, (d.x - d.mean_x) ** 2 * d.variance_y), 2),
-    "(3) v_x·ε_y²": (lambda d, fit: average(d, d.variance_x * (d.y - d.mean_y) ** 2), 2),
-    "(4) r_x²·v_y": (lambda d, fit: average(d, fit.r_x**2 * d.variance_y), 2),
-    "(5) v_x·r_y²": (lambda d, fit: average(d, d.variance_x * fit.r_y**2), 2),
-    "(6) v̂_x·ε_y²": (lambda d, fit: dcrt_variance(replace(fit, mean_y=d.mean_y)), 4),
-    "(7) v̂_x·r_y²": (lambda d, fit: dcrt_variance(fit), 4),
+    "(1) v_x·v_y": lambda d, fit: average(d, d.variance_x * d.variance_y),
+    "(2) ε_x²·v_y": lambda d, fit: average(d, (d.x - d.mean_x) ** 2 * d.variance_y),
+    "(3) v_x·ε_y²": lambda d, fit: average(d, d.variance_x * (d.y - d.mean_y) ** 2),
+    "(4) r_x²·v_y": lambda d, fit: average(d, fit.r_x**2 * d.variance_y),
+    "(5) v_x·r_y²": lambda d, fit: average(d, d.variance_x * fit.r_y**2),
+    "(6) v̂_x·ε_y²": lambda d, fit: dcrt_variance(replace(fit, mean_y=d.mean_y)),
+    "(7) v̂_x·r_y²": lambda d, fit: dcrt_variance(fit),
 }
 
 
 def relative(name):
-    return lambda run: AVERAGES[name][0](run.draw, run.fit) / S2
+    return lambda run: AVERAGES[name](run.draw, run.fit) / S2
 
 
-def relative_gap(name, side):
-    sd = math.sqrt((1 + AVERAGES[name][1]) * HETEROSKEDASTIC.moment(2, 2) / S2**2 - 1)
-    band = two_deviations(sd, "from the moments of the normal law")
-    return gap(f"{name}: mean/s² − 1", lambda run: relative(name)(run) - 1, **{side: band})
+def relative_gap(name, **bands):
+    return Vanishing(f"{name}: mean/s² − 1", lambda run: relative(name)(run) - 1, **bands)
 
 
 @instance(LIMITS)
 def test_unequal_variances(evidence):
-    r"""$Z = \pm 1$, and $X$ and $Y$ are $N(Z, 1 + 0.8Z)$, so $s^2 = 1.64$. Least squares fits the
-    means, and fits the variance of $X$ to its squared residuals."""
-    gaps = [relative_gap(name, "within") for name in AVERAGES]
-    evidence.check(trial(HETEROSKEDASTIC, with_regressed_variance), *gaps, *HYPOTHESES, n=LARGE)
+    r"""$Z = \pm 1$, and $X$ and $Y$ are uniform with mean $Z$ and variance $1 + 0.8Z$, so
+    $s^2 = 1.64$. Least squares fits the means, and fits the variance of $X$ to its squared
+    residuals."""
+    fits = trial(HETEROSKEDASTIC, with_regressed_variance)
+    evidence.check(fits, *map(relative_gap, AVERAGES), *HYPOTHESES, n=LARGEST)
 
 
 @control(LIMITS, breaks="variance consistency")
 def test_a_pooled_variance(evidence):
     r"""The same law with one variance fitted for all rows. The last two averages tend to 1 and not
     to $s^2 = 1.64$."""
-    known = approaching(
-        1 / S2,
-        resolution=0.02,
-        allowance=5,
-        rate=1,
-        because=r"The limit is $\mathrm E[v_x] \mathrm E[v_y] / s^2$. The median of a smooth "
-        "function of means is off by order $1/n$.",
-    )
+    known = tends_to(1 / S2, because=r"The limit is $\mathrm E[v_x] \mathrm E[v_y] / s^2$.")
     last_two = list(AVERAGES)[-2:]
-    gaps = [relative_gap(name, "outside") for name in last_two]
+    gaps = [relative_gap(name, outside=tends_to(0)) for name in last_two]
     medians = [
         Quantile(f"{name}: mean/s², median", relative(name), within=known) for name in last_two
     ]
-    evidence.check(trial(HETEROSKEDASTIC, fitted), *gaps, *medians, VARIANCE_GAP, n=LARGE)
+    fits = trial(HETEROSKEDASTIC, fitted)
+    evidence.check(fits, *gaps, *medians, broken(VARIANCE_GAP), n=(100, 400, 1600))

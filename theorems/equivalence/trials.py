@@ -1,68 +1,92 @@
 """Trials that draw from a law, fit both regressions in sample and run the tests."""
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from verify.estimators.core import LassoDesign, refit
 from verify.laws import Draw
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import Fit, fit_regressions
 from verify.methods.gcm import gcm_test
-from verify.methods.models import conditional_means
+from verify.methods.models import Model, conditional_means
+from verify.methods.outcome import Outcome
+
+Fitter = Callable[[Draw], Fit]
+FitTest = Callable[[Fit, np.random.Generator], Outcome]
 
 
-class Run(NamedTuple):
+class AnalysedDraw(NamedTuple):
     draw: Draw
     fit: Fit
-    outcomes: dict  # by the test's name
+    outcomes: dict[str, Outcome]  # by the test's name
 
 
-def trial(law, fitter, tests=None):
-    """`fitter` maps a draw to its fit, and each of `tests` maps (fit, rng) to an outcome."""
-
-    def run(rng, n, size):
+def trial(
+    law: Callable[..., Draw], fitter: Fitter, tests: Mapping[str, FitTest] | None = None
+) -> Callable[..., AnalysedDraw]:
+    def analyse(rng: np.random.Generator, n: int, size: int) -> AnalysedDraw:
         draw = law(rng, n, size)
         fit = fitter(draw)
-        return Run(draw, fit, {name: test(fit, rng) for name, test in (tests or {}).items()})
+        outcomes = {name: test(fit, rng) for name, test in (tests or {}).items()}
+        return AnalysedDraw(draw, fit, outcomes)
 
-    return run
+    return analyse
 
 
-def fitted(draw, x_model="glm", y_model="glm", variance="auto"):
+def fitted(
+    draw: Draw, x_model: Model = "glm", y_model: Model = "glm", variance: Any = "auto"
+) -> Fit:
     models = {"x_model": x_model, "y_model": y_model, "variance": variance}
     families = {"x_family": draw.x_family, "y_family": draw.y_family}
     return fit_regressions(draw.x, draw.y, draw.z, **models, **families)
 
 
-def with_regressed_variance(draw):
-    """Least squares for both means, and for Var[X|Z] on the squared residuals."""
-    fit = fitted(draw)
-    return replace(fit, variance_x=conditional_means("glm", draw.z, fit.r_x**2, "gaussian"))
+def with_regressed_variance(draw: Draw, x_model: Model = "glm", y_model: Model = "glm") -> Fit:
+    """Fit Var[X|Z] to the squared residuals, by least squares on the first column of Z."""
+    fit = fitted(draw, x_model, y_model)
+    variance = conditional_means("glm", draw.z[..., :1], fit.r_x**2, "gaussian")
+    return replace(fit, variance_x=variance)
 
 
-def with_errors(a, b):
-    """Fits that miss the true means by n^-a·Z and n^-b·Z, with the true Var[X|Z]."""
+def with_errors(a: float, b: float, scale: float = 1.0) -> Fitter:
+    """Fits that miss the true means by scale·n^-a·Z and scale·n^-b·Z, with the true Var[X|Z]."""
 
-    def fitter(draw):
+    def fitter(draw: Draw) -> Fit:
         z = draw.z[..., 0]
-        means = draw.mean_x - draw.n**-a * z, draw.mean_y - draw.n**-b * z
+        means = draw.mean_x - scale * draw.n**-a * z, draw.mean_y - scale * draw.n**-b * z
         return fitted(draw, *means, variance=draw.variance_x)
 
     return fitter
 
 
-def gcm(alternative="greater"):
+def with_lassos(draw: Draw, rule: str = "min", refitted: bool = False) -> Fit:
+    """Both means by the lasso, or the post-lasso, with five folds that the two fits share."""
+    means = np.empty((2, *draw.x.shape))
+    for k, z in enumerate(draw.z):
+        design = LassoDesign(z, 5)
+        for mean, values in zip(means, (draw.x, draw.y), strict=True):
+            lasso = design.fit(values[k], "gaussian", rule)
+            mean[k] = (refit(z, values[k], lasso) if refitted else lasso).predict(z)
+    return fitted(draw, *means)
+
+
+def gcm(alternative: str = "greater") -> FitTest:
     return lambda fit, rng: gcm_test(fit, alternative)
 
 
-def dcrt(alternative="greater"):
+def dcrt(alternative: str = "greater") -> FitTest:
     """With infinitely many resamples, as in the theorems."""
     return lambda fit, rng: dcrt_test(fit, alternative, n_resamples=math.inf, rng=rng)
 
 
-def normalised_dcrt(resamples, alternative="greater"):
-    options = {"normalize": True, "n_resamples": resamples}
-    return lambda fit, rng: dcrt_test(fit, alternative, rng=rng, **options)
+def normalised_dcrt(resamples: int, alternative: str = "greater") -> FitTest:
+    return lambda fit, rng: dcrt_test(
+        fit, alternative, normalize=True, n_resamples=resamples, rng=rng
+    )
 
 
 DCRT = {"dCRT": dcrt()}

@@ -1,5 +1,6 @@
-"""A null law with unequal variances, and two ways to alter a Gaussian Y."""
+"""A null law with unequal variances, and ways to alter the noise of a law that adds it."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,21 +8,37 @@ import numpy as np
 from verify.arrays import Floats
 from verify.laws import Draw
 
+from .noises import NOISES
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShapedDraw(Draw):
+    """A draw that is fitted by least squares, though the noise of Y need not be normal."""
+
+    kurtosis_y: float
+
 
 @dataclass(frozen=True)
 class Heteroskedastic:
-    """Z is a fair sign. X and Y are normal, with mean slope·Z and variance 1 + spread·Z."""
+    """Z has fair signs as columns. X and Y have mean slope·ΣZ/√columns and variance 1 + spread·Z₁.
+
+    Their noises are named as in `NOISES`.
+    """
 
     spread_x: float
     spread_y: float
     slope: float = 1.0
+    noise_x: str = "normal"
+    noise_y: str = "normal"
+    columns: int = 1
 
     def __call__(self, rng: np.random.Generator, n: int, size: int) -> Draw:
-        z = 2.0 * rng.integers(2, size=(size, n), dtype=bool) - 1
-        mean = self.slope * z if self.slope else 0.0
-        x, variance_x = _normal(rng, z, mean, self.spread_x)
-        y, variance_y = _normal(rng, z, mean, self.spread_y)
-        return Draw(x, y, z[..., None], mean, mean, variance_x, variance_y)
+        signs = 2.0 * rng.integers(2, size=(self.columns, size, n), dtype=bool) - 1
+        mean = self.slope / math.sqrt(self.columns) * signs.sum(axis=0) if self.slope else 0.0
+        x, variance_x = _variable(rng, signs[0], mean, self.spread_x, self.noise_x)
+        y, variance_y = _variable(rng, signs[0], mean, self.spread_y, self.noise_y)
+        z, kurtosis = np.moveaxis(signs, 0, -1), NOISES[self.noise_y].kurtosis
+        return ShapedDraw(x, y, z, mean, mean, variance_x, variance_y, kurtosis_y=kurtosis)
 
     def moment(self, order_x: int, order_y: int) -> float:
         """E[Var[X|Z] ** order_x · Var[Y|Z] ** order_y]."""
@@ -34,6 +51,13 @@ class Heteroskedastic:
     def product_variance(self) -> float:
         """s² = E[Var[X|Z]·Var[Y|Z]], the variance of the product of the true residuals."""
         return self.moment(1, 1)
+
+
+def with_uniform_noise(draw: Draw, rng: np.random.Generator) -> Draw:
+    """Keep the means of X and Y, and add noise that is uniform on (-1, 1)."""
+    x, y = (mean + rng.uniform(-1, 1, draw.x.shape) for mean in (draw.mean_x, draw.mean_y))
+    kurtosis = NOISES["uniform"].kurtosis
+    return ShapedDraw(x, y, draw.z, draw.mean_x, draw.mean_y, 1 / 3, 1 / 3, kurtosis_y=kurtosis)
 
 
 def with_effect(draw: Draw, effect: Floats | float) -> Draw:
@@ -51,8 +75,8 @@ def with_noise_scaled(draw: Draw, factor: float) -> Draw:
     return replace(draw, y=y, variance_y=factor**2 * draw.variance_y)
 
 
-def _normal(
-    rng: np.random.Generator, z: Floats, mean: Floats | float, spread: float
+def _variable(
+    rng: np.random.Generator, z: Floats, mean: Floats | float, spread: float, noise: str
 ) -> tuple[Floats, Floats | float]:
     variance = 1 + spread * z if spread else 1.0
-    return mean + np.sqrt(variance) * rng.standard_normal(z.shape), variance
+    return mean + np.sqrt(variance) * NOISES[noise].draw(rng, z.shape), variance

@@ -11,6 +11,8 @@ from verify.arrays import Floats
 from verify.laws import Draw
 from verify.methods.fit import Fit
 
+from .confounded import ShapedDraw
+
 
 def error_x(draw: Draw, fit: Fit, weights: Floats | float = 1.0) -> Floats:
     """E_x, the root mean square error of the fit for X; weighted by Var[Y|Z], it is E'_x."""
@@ -40,12 +42,16 @@ def variance_gap(draw: Draw, fit: Fit) -> Floats:
 
 def lyapunov_1(draw: Draw, fit: Fit) -> Floats:
     """The sum in Lyap-1 at δ = 2, which weights the resampling law by Y's fitted residuals."""
-    return average(draw, fit.r_y**4 * fourth_moment(fit.x_family, fit.variance_x)) / draw.n
+    of_y = np.square(np.square(fit.r_y))
+    return average(draw, of_y * fourth_moment(fit.x_family, fit.variance_x)) / draw.n
 
 
 def lyapunov_2(draw: Draw, fit: Fit) -> Floats:
     """The sum in Lyap-2 at δ = 2, which weights it by the true fourth moment of Y given Z."""
-    of_y = fourth_moment(draw.y_family, draw.variance_y)
+    if isinstance(draw, ShapedDraw):
+        of_y = draw.kurtosis_y * draw.variance_y**2
+    else:
+        of_y = fourth_moment(draw.y_family, draw.variance_y)
     return average(draw, of_y * fourth_moment(fit.x_family, fit.variance_x)) / draw.n
 
 

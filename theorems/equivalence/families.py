@@ -1,0 +1,134 @@
+"""Families of null laws, with their fits, in which to hunt for counterexamples.
+
+Every law has bounded variances and fourth moments, which gives SP2 and Lyap-2. Least squares errs
+by order 1/√n and shrinking by n^-rate, so SP1′ holds when the two rates add up to more than 1/2.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from hypothesis import strategies as st
+
+from verify.arrays import Floats
+
+from ..laws.confounded import Heteroskedastic
+from ..laws.noises import NOISES
+from .measures import oracle_score, score, variance_ratio
+from .trials import BOTH, AnalysedDraw, fitted, with_regressed_variance
+
+# No ladder can tell a bias that falls more slowly than n^-1/4 from one that stays, so no family has
+# a sum just above 1/2. A law there would be refuted although the corollary covers it.
+FAST_SUMS = (1.2, 1.0, 0.9)
+SLOW_SUMS = (0.45, 0.35, 0.25)
+SPREADS = (0.0, 0.5, -0.5, 0.6, -0.6, 0.7, -0.7)
+# The bound on n times the variance of a gap's leading term. Laws within it are decided by TOP.
+NOISIEST, TOP = 6.25, 25_600
+
+
+class Gaps(NamedTuple):
+    ratio: Floats  # the dCRT's variance over the GCM test's, less 1
+    from_gcm: Floats  # the dCRT's score less the GCM test's
+    from_oracle: Floats
+
+
+@dataclass(frozen=True)
+class ShrunkenFits:
+    """A `Heteroskedastic` law, whose least squares fits are shrunk by 1 - n^-rate."""
+
+    spread_x: float
+    spread_y: float
+    variance: str
+    noise_x: str
+    noise_y: str
+    rate_x: float
+    rate_y: float
+    confounding: float
+    columns: int
+    drifts: bool  # the spreads and the confounding are multiplied by 1 - n^-1/4
+
+    def __str__(self) -> str:
+        signs = "one fair sign" if self.columns == 1 else f"{self.columns} fair signs"
+        x, y = (
+            f"{noise} noise of variance 1"
+            + (f" {'+' if spread > 0 else '-'} {abs(spread):g}·Z₁" if spread else "")
+            for noise, spread in ((self.noise_x, self.spread_x), (self.noise_y, self.spread_y))
+        )
+        return (
+            f"Z is {signs}, with confounding {self.confounding:g}; X has {x} and Y {y}"
+            f"{', drifting with n' if self.drifts else ''}; the fits are shrunk by "
+            f"n^-{self.rate_x:g} and n^-{self.rate_y:g}, with a {self.variance} variance."
+        )
+
+    def law(self, n: int) -> Heteroskedastic:
+        share = 1 - n**-0.25 if self.drifts else 1
+        strengths = (share * value for value in (self.spread_x, self.spread_y, self.confounding))
+        return Heteroskedastic(*strengths, self.noise_x, self.noise_y, self.columns)
+
+    def analyse(self, rng: np.random.Generator, n: int, size: int) -> tuple[AnalysedDraw, Floats]:
+        """The tests on a draw, and the residuals of Y before any shrinking."""
+        draw = self.law(n)(rng, n, size)
+        plain = fitted(draw, variance=1.0)
+        means = (1 - n**-self.rate_x) * plain.mean_x, (1 - n**-self.rate_y) * plain.mean_y
+        if self.variance == "regressed":
+            fit = with_regressed_variance(draw, *means)
+        else:
+            fit = fitted(draw, *means, variance=self.variance)
+        outcomes = {name: test(fit, rng) for name, test in BOTH.items()}
+        return AnalysedDraw(draw, fit, outcomes), plain.r_y
+
+    def __call__(self, rng: np.random.Generator, n: int, size: int) -> Gaps:
+        run, residuals = self.analyse(rng, n, size)
+        of_dcrt, of_gcm = (score(run.outcomes[test]) for test in BOTH)
+        of_oracle = oracle_score(run.draw, residuals)
+        return Gaps(variance_ratio(run) - 1, of_dcrt - of_gcm, of_dcrt - of_oracle)
+
+
+def ratio_noise(fits: ShrunkenFits) -> float:
+    """Var[ε_x²]·Var[ε_y²], which bounds n times the variance of the variance ratio."""
+    of_x = (1 + fits.spread_x**2) * NOISES[fits.noise_x].kurtosis - 1
+    return of_x * ((1 + fits.spread_y**2) * NOISES[fits.noise_y].kurtosis - 1)
+
+
+def variance_noise(fits: ShrunkenFits) -> float:
+    """n times the variance of the dCRT's variance over the oracle's, to first order."""
+    kurtosis_x, kurtosis_y = (NOISES[noise].kurtosis for noise in (fits.noise_x, fits.noise_y))
+    if fits.variance == "pooled":
+        unequal = fits.spread_x**2 * (kurtosis_y - 1)
+        return (1 + fits.spread_x**2) * (kurtosis_x - 1) + unequal
+    law = Heteroskedastic(fits.spread_x, fits.spread_y)
+    weights = law.moment(2, 2) / law.product_variance**2
+    return weights * (kurtosis_x - 1) * (kurtosis_y if fits.variance == "squared-residual" else 1)
+
+
+@st.composite
+def shrunken_fits(
+    draw: st.DrawFn,
+    noise_of: Callable[[ShrunkenFits], float],
+    variances: Sequence[str],
+    sums: Sequence[float] = FAST_SUMS,
+    consistent: bool = True,
+) -> ShrunkenFits:
+    spread_x, spread_y = draw(st.sampled_from(SPREADS)), draw(st.sampled_from(SPREADS))
+    # A pooled variance errs by E[v_x]·E[v_y] - E[v_x·v_y], which is -spread_x·spread_y.
+    if consistent and spread_x * spread_y:
+        variances = [name for name in variances if name != "pooled"]
+    variance = draw(st.sampled_from(variances))
+    total, share = draw(st.sampled_from(sums)), draw(st.sampled_from((0.5, 0.25, 0.75)))
+    rates = round(total * share, 4), round(total * (1 - share), 4)
+    setting = draw(st.floats(0.4, 0.8)), draw(st.integers(1, 3)), draw(st.booleans())
+    plain = ShrunkenFits(spread_x, spread_y, variance, "normal", "normal", *rates, *setting)
+    shaped = (replace(plain, noise_x=x, noise_y=y) for x, y in product(NOISES, repeat=2))
+    return draw(st.sampled_from([fits for fits in shaped if noise_of(fits) <= NOISIEST]))
+
+
+# With squared residuals the two variances differ only by the statistic's square over n.
+_AVERAGED = ("pooled", "regressed")
+_ALL = (*_AVERAGED, "squared-residual")
+
+THEOREM_2_LAWS = shrunken_fits(ratio_noise, _AVERAGED)
+ANY_VARIANCE = shrunken_fits(ratio_noise, _AVERAGED, consistent=False)
+COROLLARY_3_LAWS = shrunken_fits(variance_noise, _ALL)
+ANY_RATES = shrunken_fits(variance_noise, _ALL, sums=FAST_SUMS + SLOW_SUMS)
