@@ -67,5 +67,5 @@ def test_a_law_reads_as_a_sentence():
     assert str(replace(PLAIN, spread_y=-0.5, noise_x="uniform")) == (
         "Z is one fair sign, with confounding 0.5; X has uniform noise of variance 1 and Y normal "
         "noise of variance 1 - 0.5·Z₁; the fits are shrunk by n^-0.6 and n^-0.6, with a pooled "
-        "variance."
+        "variance"
     )

@@ -59,7 +59,7 @@ class ShrunkenFits:
         return (
             f"Z is {signs}, with confounding {self.confounding:g}; X has {x} and Y {y}"
             f"{', drifting with n' if self.drifts else ''}; the fits are shrunk by "
-            f"n^-{self.rate_x:g} and n^-{self.rate_y:g}, with a {self.variance} variance."
+            f"n^-{self.rate_x:g} and n^-{self.rate_y:g}, with a {self.variance} variance"
         )
 
     def law(self, n: int) -> Heteroskedastic:

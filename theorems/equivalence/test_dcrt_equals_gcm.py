@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from verify.checks import Quantile, control, instance, tends_to
+from verify.checks import Quantile, Vanishing, control, instance, tends_to
 from verify.laws import GeneralisedLinear, LinearVariable
 from verify.methods.dcrt import dcrt_test
 
@@ -23,6 +23,7 @@ from .measures import (
     broken,
     disagreement,
     ratio_gap,
+    score,
     score_gap,
     variance_ratio,
 )
@@ -60,17 +61,28 @@ def test_counts(evidence):
 
 @instance(EQUIVALENCE)
 def test_resampling_a_skewed_law(evidence):
-    r"""$X$ and $Y$ are binary with log odds $Z/4 - 1.4$ and $Z/4 - 0.7$ for a standard normal $Z$,
-    so they are 1 about one time in five and one in three. Logistic regression fits them. The dCRT
-    draws $4n$ Bernoulli resamples and counts those that reach the statistic."""
-    x, y = (LinearVariable("binomial", (0.25,), intercept) for intercept in (-1.4, -0.7))
+    r"""$X$ and $Y$ are binary with log odds $Z/4 - 2.2$ and $Z/4 - 0.7$ for a standard normal $Z$,
+    so they are 1 about one time in ten and one in three. Logistic regression fits them. The dCRT
+    draws $2n$ Bernoulli resamples and counts those that reach the statistic."""
+    x, y = (LinearVariable("binomial", (0.25,), intercept) for intercept in (-2.2, -0.7))
 
     def resampling(fit, rng):
-        return dcrt_test(fit, "greater", n_resamples=4 * fit.shape[-1], rng=rng)
+        return dcrt_test(fit, "greater", n_resamples=2 * fit.shape[-1], rng=rng)
 
-    runs = trial(GeneralisedLinear(x, y), fitted, BOTH | {"dCRT": resampling})
+    def compared(how):
+        return lambda run: how(run.outcomes["dCRT"], run.outcomes["GCM test"])
+
+    # Counting blurs a score far out in the tail, so the scores are compared at their median.
     evidence.check(
-        runs, score_gap(within=SAME_SCORES), *HYPOTHESES, n=(100, 400, 3200), climb=False
+        trial(GeneralisedLinear(x, y), fitted, BOTH | {"dCRT": resampling}),
+        Vanishing("Gap between the p-values", compared(lambda a, b: a.pvalue - b.pvalue)),
+        Quantile(
+            "Ratio of the scores, median",
+            compared(lambda a, b: score(a) / score(b)),
+            within=tends_to(1),
+        ),
+        *HYPOTHESES,
+        n=(100, 400, 1600),
     )
 
 
