@@ -32,7 +32,7 @@ smoke: $(READY)
 # The oldest releases have no wheels for a new Python, so use 3.11 or 3.12.
 lowest:
 	mkdir -p build
-	sed -n 's/.*"\([a-z0-9-]*\)>=\([0-9.]*\)".*/\1==\2/p' pyproject.toml > build/lowest.txt
+	sed -n 's/.*"\([a-z][a-z0-9-]*\)>=\([0-9.]*\)".*/\1==\2/p' pyproject.toml > build/lowest.txt
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba \
 		$(MAKE) smoke VENV=.venv-lowest INSTALL="--constraint build/lowest.txt psutil -e '.[cluster]'"
 

@@ -31,10 +31,16 @@ _GATE_OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "MODULE:NAME",
         "help": "check this estimator instead of the paper; a built-in name will do",
     },
+    "test": {
+        "metavar": "MODULE:NAME",
+        "help": "check this function from (x, y, z) to a p-value instead of the paper",
+    },
     "law": {
         "metavar": "NAME",
         "help": "the law to check it on: linear (default), sparse, smooth, logistic or MODULE:NAME",
     },
+    "sizes": {"metavar": "N,N", "help": "the sample sizes to check it at (default 100,400,1600)"},
+    "cross-fit": {"metavar": "FOLDS", "help": "cross-fit the estimator in this many folds"},
 }
 OPTIONS = _RUN_OPTIONS | _GATE_OPTIONS
 
@@ -79,7 +85,7 @@ def pytest_cmdline_main(config: pytest.Config) -> int | None:
     try:
         options.validate(config)
         if _is_given(config, *_GATE_OPTIONS):
-            from verify.gate.plugin import plug_in
+            from verify.gate.running.plugin import plug_in
 
             plug_in(config)
         baseline.load(config)

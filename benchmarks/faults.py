@@ -1,4 +1,4 @@
-"""Realistic mistakes in `verify/`, each as a replacement in one source file."""
+"""Realistic mistakes in the package and in the laws, each as a replacement in one source file."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,9 @@ class Fault:
         return source.replace(self.right, self.wrong)
 
 
-NULL, FIT = "methods/resampling/null.py", "methods/fit.py"
+NULL, FIT = "verify/methods/resampling/null.py", "verify/methods/fit.py"
+MODELS, ARRAYS = "verify/methods/models.py", "theorems/laws/triangular.py"
+DCRT_VARIANCE = "return weighted_variance(fit.r_y, fit.expand(fit.variance_x))"
 
 FAULTS = [
     Fault(
@@ -60,14 +62,14 @@ FAULTS = [
     ),
     Fault(
         "Bernoulli and Poisson resamples left uncentred",
-        "methods/resampling/count_sums.py",
+        "verify/methods/resampling/count_sums.py",
         "first_at_zero -= mu * w",
         "first_at_zero -= 0.0",
         "theorem-1",
     ),
     Fault(
         "the wrong tail of the normal",
-        "methods/outcome.py",
+        "verify/methods/outcome.py",
         "ndtr(-oriented(",
         "ndtr(oriented(",
         "theorem-3",
@@ -82,14 +84,14 @@ FAULTS = [
     ),
     Fault(
         "a two-sided p-value not doubled",
-        "methods/outcome.py",
+        "verify/methods/outcome.py",
         'tails = 2 if alternative == "two-sided" else 1',
         "tails = 1",
         "theorem-2",
     ),
     Fault(
         "a GCM variance that assumes homoskedasticity",
-        "methods/gcm.py",
+        "verify/methods/gcm.py",
         "normal_test(total, gcm_variance(products), alternative)",
         "normal_test(total, fit.r_x.var(axis=-1) * fit.r_y.var(axis=-1), alternative)",
         "theorem-2",
@@ -112,35 +114,35 @@ FAULTS = [
     ),
     Fault(
         "the saddlepoint's correction with the wrong sign",
-        "methods/resampling/saddlepoint.py",
+        "verify/methods/resampling/saddlepoint.py",
         "correction = 1 / u - 1 / r",
         "correction = 1 / r - 1 / u",
         "dcrt-validity",
     ),
     Fault(
         "a GLM fit shrunk by 10%",
-        "estimators/glm.py",
-        "return coef, eta, outcome",
-        "return 0.9 * coef, 0.9 * eta, outcome",
+        "verify/estimators/glm.py",
+        "return coef, eta, status",
+        "return 0.9 * coef, 0.9 * eta, status",
         "corollary-3",
     ),
     Fault(
         "a lasso fit shrunk by 10%",
-        "estimators/lasso.py",
+        "verify/estimators/lasso.py",
         "coef = rescaled.slope_unit * walk.coef[1",
         "coef = 0.9 * rescaled.slope_unit * walk.coef[1",
         "corollary-3",
     ),
     Fault(
         "a kernel ridge penalty that does not shrink with n",
-        "estimators/kernel_ridge.py",
+        "verify/estimators/kernel_ridge.py",
         "np.nan if penalty is None else penalty",
         "0.0115 if penalty is None else penalty",
         "corollary-4",
     ),
     Fault(
         "inner draws pooled across F_n",
-        "engine/montecarlo/conditional.py",
+        "verify/engine/montecarlo/conditional.py",
         "sample = self._read(drawn, (size, inner))",
         "sample = self._read(drawn, (size, inner)).T.reshape(size, inner)",
         "theorem-5",
@@ -148,9 +150,90 @@ FAULTS = [
     ),
     Fault(
         "the dCRT statistic divided by n",
-        "methods/dcrt.py",
+        "verify/methods/dcrt.py",
         "np.vecdot(fit.r_x, fit.r_y) / np.sqrt(fit.shape[-1])",
         "np.vecdot(fit.r_x, fit.r_y) / fit.shape[-1]",
         "section-3",
+    ),
+    # Sequences that come close to their limits and never reach them.
+    Fault(
+        "a centred average that tends to 0.2",
+        ARRAYS,
+        "return self.centred / self.n",
+        "return self.centred / self.n + 0.2",
+        "theorem-7",
+        quick=True,
+    ),
+    Fault(
+        "a variance ratio that tends to 1.10",
+        "verify/methods/mx2.py",
+        DCRT_VARIANCE,
+        f"{DCRT_VARIANCE} * 1.1",
+        "lemma-8",
+    ),
+    Fault(
+        "a conditional law that is off by 100 for one F_n in ten",
+        ARRAYS,
+        "return self.centred / np.sqrt(self.moment_sum(2))[:, None]",
+        "return self.centred / np.sqrt(self.moment_sum(2))[:, None]"
+        " + 100 * (self.weights[:, :1] > 0.95)",
+        "theorem-8",
+    ),
+    Fault(
+        "a variance ratio that is 100 one time in ten",
+        "verify/methods/mx2.py",
+        DCRT_VARIANCE,
+        f"{DCRT_VARIANCE} * (1 + 99 * (fit.r_y[..., 0] * 1e4 % 1 < 0.1))",
+        "theorem-2",
+    ),
+    Fault(
+        "a dCRT of size 0.058",
+        "verify/methods/dcrt.py",
+        "return settle(statistic, pvalue, variance, resampled)",
+        "return settle(statistic, pvalue * 0.05 / 0.058, variance, resampled)",
+        "theorem-2",
+    ),
+    # Code that only a call of the public functions reaches.
+    Fault(
+        "unlabelled rows left out of the fit",
+        "verify/methods/inputs/fitted_data.py",
+        "len(x.values) if splits is IN_SAMPLE and not is_known(x_model) else n",
+        "n",
+        "corollary-3",
+    ),
+    Fault(
+        "a post-lasso that does not refit",
+        MODELS,
+        'refit(self._z, y, self.fit("lasso", y, family))',
+        'self.fit("lasso", y, family)',
+        "corollary-3",
+    ),
+    Fault(
+        "a post-lasso shrunk by 10%",
+        MODELS,
+        'refit(self._z, y, self.fit("lasso", y, family))',
+        'refit(self._z, 0.9 * y, self.fit("lasso", y, family))',
+        "corollary-3",
+    ),
+    Fault(
+        "Maxway without its adjustment",
+        "verify/methods/maxway.py",
+        "offset[:n] + extra.linear_predictor(summary[:n])",
+        "offset[:n]",
+        "corollary-3",
+    ),
+    Fault(
+        "a classifier's chances taken in the wrong order",
+        MODELS,
+        "return chances @ classes",
+        "return chances @ classes[::-1]",
+        "corollary-3",
+    ),
+    Fault(
+        "the public GCM test ignoring its alternative",
+        "verify/methods/gcm.py",
+        "gcm_test(fitted.fit, alternative)",
+        'gcm_test(fitted.fit, "two-sided")',
+        "theorem-2",
     ),
 ]

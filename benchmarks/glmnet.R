@@ -1,6 +1,6 @@
 # Called by glmnet.py with a file of doubles (for each data set y, then each column), n, p, the
 # family and whether to be strict. Prints a line for each data set: cv.glmnet's CPU seconds, its
-# penalty and its coefficients.
+# two penalties and its coefficients.
 suppressMessages(library(glmnet))
 args <- commandArgs(trailingOnly = TRUE)
 n <- as.integer(args[2])
@@ -22,6 +22,7 @@ for (i in seq_len(file.size(args[1]) / (8 * n * (p + 1)))) {
     fit <- cv.glmnet(z, y, family = family, foldid = folds, lambda = penalties, thresh = threshold)
   )
   seconds <- time[["user.self"]] + time[["sys.self"]]
-  cat(sprintf("%.15g", c(seconds, fit$lambda.min, coef(fit, s = "lambda.min")[, 1])), "\n")
+  found <- c(seconds, fit$lambda.min, fit$lambda.1se, coef(fit, s = "lambda.min")[, 1])
+  cat(sprintf("%.15g", found), "\n")
 }
 close(input)

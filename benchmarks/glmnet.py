@@ -17,6 +17,7 @@ SCRIPT = Path(__file__).with_suffix(".R")
 class PeerFit(NamedTuple):
     cpu_seconds: float
     penalty: float
+    penalty_1se: float
     intercept: float
     coef: Floats
 
@@ -38,4 +39,4 @@ def cv_glmnet(
                 np.vstack([y, z.T]).tofile(file)
         command = ["Rscript", SCRIPT, path, *map(str, (n, p, family, strict))]
         printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    return [PeerFit(*row[:3], row[3:]) for row in np.loadtxt(printed.splitlines(), ndmin=2)]
+    return [PeerFit(*row[:4], row[4:]) for row in np.loadtxt(printed.splitlines(), ndmin=2)]

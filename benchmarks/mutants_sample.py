@@ -13,8 +13,8 @@ from cosmic_ray.mutating import mutate_code
 from runs import ROOT
 
 METHODS = ROOT / "verify" / "methods"
-# Reading and checking arguments, wording a result and setting up the compiler are not numerics.
-NOT_NUMERICAL = {"inputs", "result.py", "compiler.py", "__init__.py"}
+# Reading arguments, warnings, wording a result and setting up the compiler make no p-value.
+NOT_NUMERICAL = {"inputs", "diagnostics", "result.py", "compiler.py", "__init__.py"}
 # Arithmetic swapped for a bitwise operator, or `==` for `is`, can only crash or do nothing.
 POINTLESS = re.compile(
     r"BinaryOperator_(Add|Sub|Mul|Div|FloorDiv|Mod|Pow)_(Bit|.Shift)|_(Is|IsNot)$"
@@ -29,8 +29,8 @@ class Mutant:
     source: str  # of the whole file
 
     @property
-    def module(self) -> str:
-        return ".".join(self.path.relative_to(ROOT).with_suffix("").parts)
+    def file(self) -> str:
+        return self.path.relative_to(ROOT).as_posix()
 
     def __str__(self) -> str:
         before = self.path.read_text(encoding="utf-8").splitlines()[self.line - 1].strip()

@@ -1,4 +1,4 @@
-"""Plant faults in a copy of `verify/`, one at a time, and see whether `pytest theorems/` fails.
+"""Plant faults in a copy of the code, one at a time, and see whether `pytest theorems/` fails.
 
 A fault counts as caught only by a statistical verdict: a crash would show nothing about the bands.
 A verdict does not depend on which checks are selected, so the claim most likely to notice runs
@@ -6,27 +6,15 @@ first, and the whole suite runs only if that passes.
 """
 
 import argparse
-import shutil
-import tempfile
-from pathlib import Path
 
 from faults import FAULTS, Fault
-from runs import ROOT, only, run_theorems
+from runs import ROOT, altered_copy, first_failed_verdict, only
 
 
 def catch(fault: Fault) -> dict | None:
-    with tempfile.TemporaryDirectory() as scratch:
-        copy = Path(scratch)
-        for name in ("verify", "theorems"):
-            shutil.copytree(ROOT / name, copy / name)
-        shutil.copy(ROOT / "pyproject.toml", copy)
-        path = copy / "verify" / fault.file
-        path.write_text(fault.plant(path.read_text(encoding="utf-8")), encoding="utf-8")
-        for arguments in (["-x", "-n", "0", *only(fault.suspect)], []):
-            failed = run_theorems(*arguments, root=copy).failed
-            if judged := [check for check in failed if check["verdict"] != "error"]:
-                return judged[0]
-    return None
+    source = fault.plant((ROOT / fault.file).read_text(encoding="utf-8"))
+    with altered_copy(fault.file, source) as copy:
+        return first_failed_verdict(copy, [["-n", "0", *only(fault.suspect)], []])
 
 
 def main() -> int:
@@ -42,7 +30,7 @@ def main() -> int:
     for fault in chosen:
         check = catch(fault)
         caught += check is not None
-        outcome = f"caught by {check['id']}" if check else "SURVIVED"
+        outcome = f"caught by {check['id']} ({check['verdict']})" if check else "SURVIVED"
         print(f"{fault.name}: {outcome}", flush=True)
     print(f"{caught} of {len(chosen)} faults caught")
     return int(caught < len(chosen))

@@ -2,10 +2,13 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,6 +48,29 @@ def run_theorems(*arguments: str, root: Path = ROOT, out: Path | None = None) ->
         checks = json.loads((folder / "evidence.json").read_bytes())["checks"]
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Run(checks, child.returncode, seconds, usage.ru_utime + usage.ru_stime, megabytes)
+
+
+@contextmanager
+def altered_copy(file: str, source: str) -> Iterator[Path]:
+    """A checkout in which one file has this source."""
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch)
+        for name in ("verify", "theorems"):
+            shutil.copytree(ROOT / name, copy / name)
+        shutil.copy(ROOT / "pyproject.toml", copy)
+        (copy / file).write_text(source, encoding="utf-8")
+        yield copy
+
+
+def first_failed_verdict(root: Path, selections: Sequence[Sequence[str]]) -> dict | None:
+    """Run each selection until a check fails by its verdict. A crash shows nothing about a band."""
+    for arguments in selections:
+        failed = run_theorems("-x", *arguments, root=root).failed
+        if failed and all(check["verdict"] == "error" for check in failed):
+            failed = run_theorems(*arguments, root=root).failed
+        if judged := [check for check in failed if check["verdict"] != "error"]:
+            return judged[0]
+    return None
 
 
 def only(*claims: str) -> list[str]:

@@ -30,18 +30,19 @@ def plain_numpy_seconds() -> float:
 def main() -> int:
     jobs = {
         "headline": only(*HEADLINE),
+        "no-search": ["-k", "not search"],
         "standard": [],
         "thorough": ["--verify-profile=thorough"],
     }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--job", action="append", choices=jobs, help="default: the first two")
+    parser.add_argument("--job", action="append", choices=jobs, help="default: all but the last")
     parser.add_argument("--out", type=Path, help="keep the last job's report here")
     args = parser.parse_args()
 
     unit, status = plain_numpy_seconds(), 0
     print(f"plain NumPy job: {unit:.1f} s")
     print("job       checks  failed  wall s  CPU s  CPU/unit  peak MB")
-    for name in args.job or ["headline", "standard"]:
+    for name in args.job or list(jobs)[:-1]:
         run = run_theorems("-n", "2", *jobs[name], out=args.out)
         print(
             f"{name:9} {len(run.checks):6} {len(run.failed):7} {run.seconds:7.0f} "

@@ -11,11 +11,6 @@ NO_AUTHORS_RESULTS = "needs the authors' results; see docs/study.md"
 
 
 @pytest.fixture(scope="session")
-def reference():
-    return Path(os.environ["VERIFY_REFERENCE"])
-
-
-@pytest.fixture(scope="session")
 def authors_results():
     """The folder with the authors' study results, which are not part of this repository."""
     if named := os.environ.get("VERIFY_REFERENCE"):

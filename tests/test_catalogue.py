@@ -10,13 +10,14 @@ import pytest
 
 from benchmarks.faults import FAULTS
 from theorems.paper import PAPER
-from verify.engine.plugin import catalogue
+from verify.cli import catalogue
 
 ROOT = Path(__file__).parents[1]
 HEADLINE = {f"theorem-{number}" for number in (1, 2, 3, 5, 6, 7, 8)}
+SEARCHED = HEADLINE | {"corollary-3", "dcrt-validity"}
 ERRATA = {
     "theorem-7", "corollary-6", "corollary-1", "corollary-7", "theorem-4", "lemma-15",
-    "theorem-10", "lemma-9", "lemma-11",
+    "theorem-10", "lemma-9", "lemma-11", "theorem-3",
 }  # fmt: skip
 
 # Runs every check with the sampling replaced by a made-up estimate, so that only the ladders and
@@ -24,15 +25,20 @@ ERRATA = {
 WITHOUT_SAMPLING = """
 import numpy as np
 
-from verify.engine.checking import recorder
+from verify.engine.checking.ladder import Ladder
 from verify.engine.montecarlo.quantities import Estimate
+from verify.engine.montecarlo.sequential import Sampler
+from verify.engine.search.scores import Score, Scorer
 
-def no_sampling(trial, tallies, *args, **options):
+def no_sampling(sampler, tallies):
     for tally in tallies:
-        tally.estimate, tally.verdict = Estimate(0.5, 0.0, 1.0), "inconclusive"
+        tally.estimate, tally.done = Estimate(0.5, 0.0, 1.0), True
+        tally.verdict = tally.band and "inconclusive"
         tally.blocks, tally.replicates = [np.zeros(1)], 1
 
-recorder.sample = no_sampling
+Sampler.advance = no_sampling
+Ladder._decide_limit = Ladder._decide_slope = lambda ladder, rung: iter(())
+Scorer.__call__ = lambda scorer, trial, pace: Score(0.5)
 """
 
 
@@ -77,9 +83,16 @@ def test_every_claim_has_a_banded_instance_and_a_control(profile, claims, pytest
         assert roles[name, "control"] + roles[name, "erratum"], name
         assert bool(claim.erratum) == bool(roles[name, "erratum"]), name
 
+    # An allowance, whose basis is "rate", can be fitted to the code under test.
+    bases = {(c["claim"], c["role"], m["basis"]) for c in checks for m in c["measurements"]}
+    assert [claim for claim, _, basis in bases if basis == "rate"] == []
+    limits = {name for name, claim in claims.items() if claim.limit}
+    assert [name for name in limits if (name, "instance", "limit") not in bases] == []
+    assert {check["claim"] for check in checks if check["searches"]} >= SEARCHED
+
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
 def test_every_planted_fault_still_fits_the_source(fault):
-    source = (ROOT / "verify" / fault.file).read_text(encoding="utf-8")
+    source = (ROOT / fault.file).read_text(encoding="utf-8")
     assert ast.dump(ast.parse(fault.plant(source))) != ast.dump(ast.parse(source))
     assert fault.suspect in PAPER.claim_ids

@@ -10,6 +10,7 @@ import pytest
 
 from theorems.paper import PAPER
 from verify.cli import main
+from verify.engine.evidence import store
 
 SAMPLE = str(Path(__file__).parent / "engine" / "evidence" / "samples" / "format-1.json")
 
@@ -33,6 +34,7 @@ SAMPLE = str(Path(__file__).parent / "engine" / "evidence" / "samples" / "format
         (["report", "file"], "file is damaged"),
         (["report", "newer.json"], "newer than"),
         (["report", SAMPLE, "--format", "word"], "invalid choice"),
+        (["report", SAMPLE, "--brief"], "add --format latex"),
         (["report", SAMPLE, "--out", "file"], "it is a file"),
         (["report", SAMPLE, "--out", "x", "--claim", "theorem-99"], "unknown claim 'theorem-99'"),
     ],
@@ -54,6 +56,19 @@ def test_a_report_can_be_limited_to_chosen_claims(tmp_path):
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
     assert "lemma-11/" in page
     assert "theorem-5/" not in page
+
+
+def test_brief_shortens_the_appendix_and_an_unknown_formula_gets_a_warning(tmp_path, capsys):
+    evidence = store.load(Path(SAMPLE))
+    odd = evidence.claims[0].model_copy(update={"statement": r"$\unheardof$"})
+    claims = [odd, *evidence.claims[1:]]
+    store.save(evidence.model_copy(update={"claims": claims}), tmp_path / "evidence.json")
+    lengths = []
+    for flags in ([], ["--brief"]):
+        assert main(["report", str(tmp_path), "--format", "latex", *flags]) == 0
+        lengths.append(sum(path.stat().st_size for path in tmp_path.glob("*.tex")))
+        assert r"\unheardof" in capsys.readouterr().err
+    assert lengths[1] < lengths[0]
 
 
 def test_list_prints_every_claim_once(capsys):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from verify import estimators
+    from verify.gate.audit.auditing import audit
     from verify.methods.dcrt import dcrt
     from verify.methods.gcm import gcm
     from verify.methods.maxway import maxway
@@ -16,11 +17,12 @@ if TYPE_CHECKING:
 
     __version__: str
 
-__all__ = ["Result", "ValidityWarning", "dcrt", "estimators", "gcm", "maxway", "mx2"]
+__all__ = ["Result", "ValidityWarning", "audit", "dcrt", "estimators", "gcm", "maxway", "mx2"]
 
 _MODULES = {
     "Result": "verify.methods.result",
     "ValidityWarning": "verify.methods.result",
+    "audit": "verify.gate.audit.auditing",
     "dcrt": "verify.methods.dcrt",
     "gcm": "verify.methods.gcm",
     "maxway": "verify.methods.maxway",

@@ -8,14 +8,19 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from verify.errors import UsageError
 
-DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|，"
+MOST_MEGABYTES = 50
+TITLE_ROWS, HEADER_WITHIN = 100, 2**17 - 2  # rows and characters; csv takes no longer field
+END = "\0"  # follows the last line, where only a quote left open can take it into a field
+INVISIBLE = re.compile("[\ufeff\u200b\x1a\0]")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ]\d{3})+", re.ASCII)
-LOOKALIKES = str.maketrans(dict.fromkeys("−–‐", "-") | dict.fromkeys("\ufeff\u200b\x1a"))
+LOOKALIKES = str.maketrans(dict.fromkeys("−–‐", "-"))
 GREEK = {"ρ": "rho", "ν": "nu", "θ": "theta"}
 
 
@@ -57,61 +62,140 @@ class SheetRow:
         return int(value)
 
 
+@dataclass(frozen=True)
+class Sheet:
+    """A file's header and the records below it, as text. `notes` say what was passed over."""
+
+    delimiter: str
+    header_line: int
+    header: list[str]
+    records: list[tuple[int, list[str]]]  # each with its line, and as long as the header
+    notes: list[str]
+
+
+def plain(text: str) -> str:
+    """Undo typography: a long minus, a fixed space, a wide digit."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFKC", text).translate(LOOKALIKES).strip()
+
+
 def as_name(text: str) -> str:
     """Fold the spellings of a name: "Semi-supervised" becomes "semi_supervised"."""
-    name = re.sub(r"[\s-]+", "_", text.strip().lower())
+    name = re.sub(r"[\s-]+", "_", plain(text).strip().lower())
     return GREEK.get(name, name)
 
 
 def read_table(path: Path, columns: Sequence[str]) -> list[SheetRow]:
     """The rows below the header that names `columns`. Other columns are carried along."""
-    text = _decode(path)
-    try:
-        readings = [list(_records(text, delimiter)) for delimiter in DELIMITERS]
-    except csv.Error as error:
-        raise UsageError(f"{path} is not a CSV file: {error}") from None
-    candidates = [(records, at) for records in readings for at in range(len(records))]
-    if not candidates:
-        raise UsageError(f"{path} is empty")
-    records, at = max(candidates, key=lambda c: len({*map(as_name, c[0][c[1]][1])} & {*columns}))
-    line, header = records[at][0], [as_name(field) for field in records[at][1]]
+    sheet = read_sheet(path, columns)
+    header, place = [as_name(field) for field in sheet.header], f"{path}, row {sheet.header_line}"
     if missing := [column for column in columns if column not in header]:
-        raise UsageError(f"{path}, row {line}: the header lacks {', '.join(missing)}")
+        raise UsageError(f"{place}: the header lacks {', '.join(missing)}")
     if repeated := [column for column in columns if header.count(column) > 1]:
-        raise UsageError(f"{path}, row {line}: the header names {repeated[0]} twice")
+        raise UsageError(f"{place}: the header names {repeated[0]} twice")
     return [
-        _row(f"{path}, row {line}", header, fields)
-        for line, fields in records[at + 1 :]
-        if fields != records[at][1]  # a header repeated by pasting two files together
+        SheetRow(f"{path}, row {line}", dict(zip(header, map(plain, fields), strict=True)))
+        for line, fields in sheet.records
     ]
 
 
-def _row(place: str, header: list[str], fields: list[str]) -> SheetRow:
-    if len(fields) > len(header):
+def read_sheet(path: Path, columns: Sequence[str], most_rows: int | None = None) -> Sheet:
+    """Find the separator and the header that best match `columns`, and split the rest."""
+    text, notes = _decode(path)
+    try:
+        delimiter, header_line, header = _find_header(path, text, {*map(as_name, columns)})
+        records: list[tuple[int, list[str]]] = []
+        unusual: dict[str, list[int]] = {}
+        for line, fields, written in _records(text, delimiter):
+            if oddity := _reason_to_pass_over(line, fields, header_line, header):
+                unusual.setdefault(oddity, []).append(line)
+            elif line > header_line:
+                _require_whole(f"{path}, row {line}", fields, len(header))
+                if written < len(header):
+                    unusual.setdefault("Fewer fields than the header has", []).append(line)
+                if "\n" in "".join(fields):
+                    unusual.setdefault("A quoted field spans lines", []).append(line)
+                records.append((line, fields + [""] * (len(header) - len(fields))))
+            if most_rows is not None and len(records) > most_rows:
+                raise UsageError(f"{path} has more than {most_rows:,} rows, which is the limit")
+    except csv.Error as error:
+        raise UsageError(f"{path} is not a CSV file ({error}); is a quote left open?") from None
+    notes += [f"{oddity}: {rows_in_words(lines)}." for oddity, lines in unusual.items()]
+    return Sheet(delimiter, header_line, header, records, notes)
+
+
+def rows_in_words(lines: Sequence[int]) -> str:
+    """
+    >>> rows_in_words([4]), rows_in_words(range(1, 9))
+    ('row 4', 'rows 1, 2, 3 and 5 more')
+    """
+    more = f" and {len(lines) - 3:,} more" if len(lines) > 3 else ""
+    return f"row{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:3]))}{more}"
+
+
+def _find_header(path: Path, text: str, wanted: set[str]) -> tuple[str, int, list[str]]:
+    """The record with the most of the wanted names, and then with the most words."""
+    candidates = [
+        (delimiter, line, fields)
+        for delimiter in DELIMITERS
+        for line, fields, _ in islice(_records(text[:HEADER_WITHIN], delimiter), TITLE_ROWS)
+        if fields
+    ]
+    if not candidates:
+        raise UsageError(f"{path} is empty")
+
+    def merit(candidate: tuple[str, int, list[str]]) -> tuple[int, int]:
+        names = {*map(as_name, candidate[2])}
+        return len(names & wanted), sum(name[:1].isalpha() for name in names)
+
+    return max(candidates, key=merit)
+
+
+def _reason_to_pass_over(line: int, fields: list[str], header_line: int, header: list[str]) -> str:
+    if not fields:
+        return "Skipped as blank"
+    if line < header_line:
+        return "Skipped as a title, above the header"
+    # Pasting two files together repeats the header.
+    return "Skipped as a repeat of the header" if line > header_line and fields == header else ""
+
+
+def _require_whole(place: str, fields: list[str], width: int) -> None:
+    if fields[-1].endswith(END):
+        raise UsageError(f"{place}: a quote is opened and never closed")
+    if len(fields) > width:
         raise UsageError(
-            f"{place}: {len(fields)} fields under a header of {len(header)}; "
+            f"{place}: {len(fields)} fields under a header of {width}; name every column, and "
             "if decimals are written with commas, separate the fields with semicolons"
         )
-    return SheetRow(place, dict.fromkeys(header, "") | dict(zip(header, fields, strict=False)))
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str], int]]:
+    """Each record's first line, its fields up to the last filled one, and how many it had."""
+    lines = io.StringIO(f"{text.rstrip()}\n{END}", newline=None)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 1
     for record in reader:
+        if record == [END]:
+            return
         fields = [field.strip() for field in record]
         while fields and not fields[-1]:
             fields.pop()
-        if fields:
-            yield reader.line_num, fields
+        yield line, fields, len(record)
+        line = reader.line_num + 1
 
 
-def _decode(path: Path) -> str:
+def _decode(path: Path) -> tuple[str, list[str]]:
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(MOST_MEGABYTES * 10**6 + 1)
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise UsageError(f"{path} is a workbook; save it as CSV")
+    if len(data) > MOST_MEGABYTES * 10**6:
+        raise UsageError(f"{path} is larger than {MOST_MEGABYTES} MB, which is the limit")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -119,7 +203,16 @@ def _decode(path: Path) -> str:
     elif data.count(0) > len(data) // 4:
         encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
     else:
-        encoding = "utf-8"
-    # Every value that matters is ASCII, so a title in an old code page may be garbled safely.
-    text = data.decode(encoding, errors="replace")
-    return unicodedata.normalize("NFKC", text).translate(LOOKALIKES)
+        encoding = "utf-8-sig"
+    try:
+        text, notes = data.decode(encoding), []
+    except UnicodeDecodeError:
+        # Numbers are ASCII in every code page, so a wrong guess can only garble words.
+        encoding = "cp1252" if encoding == "utf-8-sig" else encoding
+        text = data.decode(encoding, errors="replace")
+        notes = [
+            f"The file is not valid Unicode. It was read as {encoding}, so names may look odd."
+        ]
+    if "\0" in text.rstrip("\0"):
+        raise UsageError(f"{path} is not a text file; if it is compressed, unpack it")
+    return INVISIBLE.sub("", text), notes

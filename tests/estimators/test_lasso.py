@@ -1,5 +1,8 @@
 """The lasso against R's glmnet, a plain implementation and its own optimality conditions."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -8,6 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from sklearn.model_selection import KFold, PredefinedSplit, ShuffleSplit, TimeSeriesSplit
 
+from benchmarks import glmnet_small_folds
 from tests.estimators import plain
 from tests.reference import r_values, synthetic_data
 from verify.estimators import Lasso, PostLasso, path
@@ -178,3 +182,35 @@ def test_running_out_of_room_changes_nothing(family, monkeypatch):
 def test_a_walk_that_does_not_converge_says_so(monkeypatch):
     monkeypatch.setattr(path, "cross_validate", lambda **_: (lasso_solver.UNSETTLED, 3, 1.0))
     assert "did not converge" in Lasso().fit(*plain.sample("gaussian")).notes_[-1]
+
+
+@pytest.mark.parametrize(("family", "n", "count"), glmnet_small_folds.CASES)
+def test_one_standard_error_agrees_with_glmnet_on_small_folds(family, n, count):
+    stored = json.loads(Path(__file__).with_name("glmnet_small_folds.json").read_bytes())
+    model = Lasso(family, PredefinedSplit(np.arange(n) % 10), "1se", patience=None)
+    found = [model.fit(*glmnet_small_folds.data_set(family, n, k)).alpha_ for k in range(count)]
+    assert_allclose(found, stored[f"{family} {n}"], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("n", "p", "slope"),
+    [(1000, 3, 100), (1000, 3, 1e6), (100, 200, 100), (100, 200, 1e4), (20_000, 3, 20)],
+    ids=["99.9% explained", "far past the grid", "end of the grid", "wide and far", "stalled"],
+)
+def test_the_walk_goes_on_while_the_error_falls(n, p, slope):
+    rng = np.random.default_rng(0)
+    z = rng.normal(size=(n, p))
+    mean = slope * z[:, 0] + z[:, 1]
+    model = Lasso().fit(z, rng.normal(mean))
+    # Noise alone costs the lasso about 2·log(p)/n for each of its three terms, and least squares
+    # 1/n. At glmnet's last penalty the error is ten times this bound or more.
+    assert np.mean((model.predict(z) - mean) ** 2) < 5 * 3 * max(2 * np.log(p), 1) / n
+    assert not model.notes_
+
+
+def test_the_walk_goes_on_for_large_counts():
+    rng = np.random.default_rng(0)
+    z = rng.normal(size=(500, 3))
+    mean = np.exp(9 + z[:, 0] + 0.01 * z[:, 1])
+    fitted = Lasso("poisson").fit(z, rng.poisson(mean)).predict(z)
+    assert np.mean((fitted - mean) ** 2 / mean) < 0.05

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -51,8 +52,20 @@ def test_a_spent_budget_passes_nothing(run):
     assert [(c["verdict"], c["passed"]) for c in evidence["checks"]] == [
         ("inconclusive", False)
     ] * 5
+    assert result.stdout.str().count("  undecided  ") == 4
     assert (evidence["law"], evidence["partial"]) == ("mine:heavy_tails", [])
     assert evidence["checks"][0]["law"].startswith("One covariate, and Student's noise.")
+
+
+def test_statsmodels_t_test_passes_the_gate(pytester):
+    shutil.copy(ROOT / "benchmarks" / "others_tests.py", pytester.path)
+    words = ["run", "--test", "others_tests:ols", "--sizes", "100,400", "-n", "2"]
+    result = pytester.run(sys.executable, "-m", "verify", *words)
+    evidence = store.load(Path("reports"))
+    assert result.ret == 0
+    assert (evidence.test, evidence.partial) == ("others_tests:ols", [])
+    assert [claim.id for claim in evidence.claims] == ["test-size", "test-uniformity", "test-power"]
+    assert "--test others_tests:ols --law linear --sizes 100,400" in evidence.checks[0].replay
 
 
 def test_the_checks_need_an_estimator(run):
@@ -67,6 +80,14 @@ def test_the_checks_need_an_estimator(run):
         (["--estimator", "nowhere:fit"], "No module named 'nowhere'"),
         (["--law", "sparse"], "add --estimator NAME"),
         (["--estimator", "glm", "--budget", "0"], "positive number of seconds"),
+        (["--sizes", "100,400"], "add --estimator NAME or --test NAME"),
+        (["--estimator", "glm", "--test", "gcm"], "not both"),
+        (["--test", "gcm", "--cross-fit", "5"], "does its own fitting"),
+        (["--test", "gcm", "--sizes", "400"], "two or more sizes"),
+        (["--test", "gcm", "--sizes", "100,1,600"], "whole numbers from 20"),
+        (["--test", "gcm", "--sizes", "100,4e2"], "whole numbers from 20"),
+        (["--test", "gcm", "--baseline", BASELINE], "the new run checks a test"),
+        (["--estimator", "glm", "--cross-fit", "1"], "folds from 2 to 100"),
         (["--budget", "nan"], "positive number of seconds"),
         (["--baseline", "absent.json"], "cannot read"),
         (["--baseline", ""], "must be an evidence file"),

@@ -1,10 +1,13 @@
-"""Estimators and laws as users might write them, sound and unsound."""
+"""Estimators, laws and tests as users might write them, sound and unsound."""
 
+import os
+import random
 import sys
 import threading
 import warnings
 
 import numpy as np
+from scipy.special import stdtr
 from sklearn.linear_model import LogisticRegression, RidgeClassifier
 
 
@@ -79,6 +82,31 @@ class NanRarely(LeastSquares):
 class Exits(LeastSquares):
     def fit(self, z, y):
         sys.exit(0)
+
+
+class Dies(LeastSquares):
+    def fit(self, z, y):
+        os._exit(1)
+
+
+class InterruptedAtTheTop(LeastSquares):
+    def rows(self, z, y):
+        if len(y) > 100:
+            raise KeyboardInterrupt
+        return z, y
+
+
+class Counted(LeastSquares):
+    fits = 0
+
+    def fit(self, z, y):
+        Counted.fits += 1
+        super().fit(z, y)
+
+
+class CountedMean(Counted):
+    def predict(self, z):
+        return np.full(len(z), self.coef[0])
 
 
 class Warns(LeastSquares):
@@ -158,3 +186,55 @@ def fixed_size(rng, n):
 
 def as_tuple(rng, n):
     return tuple(heavy_tails(rng, n).values())
+
+
+def t_test(x, y, z):
+    """Of x's coefficient in least squares, by way of the partial correlation."""
+    design, both = np.c_[np.ones(len(z)), z], np.c_[x, y]
+    r_x, r_y = (both - design @ np.linalg.solve(design.T @ design, design.T @ both)).T
+    r, freedom = r_x @ r_y / np.sqrt((r_x @ r_x) * (r_y @ r_y)), len(z) - design.shape[1] - 1
+    return 2 * stdtr(freedom, -abs(r) * np.sqrt(freedom / (1 - r**2)))
+
+
+def a_third_of_the_pvalue(x, y, z):
+    return t_test(x, y, z) / 3
+
+
+def twice_the_pvalue(x, y, z):
+    return min(2 * t_test(x, y, z), 1)
+
+
+def twice_as_sure(x, y, z):
+    return t_test(x, y, z) / 2
+
+
+def on_half(x, y, z):
+    return t_test(x[::2], y[::2], z[::2])
+
+
+def above_one(x, y, z):
+    return 1.5
+
+
+def rarely_nan(x, y, z):
+    return np.nan if z[0, 0] > 1.5 else t_test(x, y, z)
+
+
+def rarely_raises(x, y, z):
+    return t_test(x, y, z) * (1 / (np.random.random() > 0.05))  # noqa: NPY002
+
+
+def statistic_too(x, y, z):
+    return 2.0, 0.5
+
+
+def decision(x, y, z):
+    return True
+
+
+def globally_random(x, y, z):
+    return random.random() * np.random.random()  # noqa: NPY002
+
+
+def takes_rng(x, y, z, rng=None):
+    return np.random.default_rng(rng).random()

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from verify.arrays import Floats
 
 from ..laws.confounded import Heteroskedastic
-from ..laws.noises import NOISES
+from ..laws.named_noises import NOISES
 from .measures import oracle_score, score, variance_ratio
 from .trials import BOTH, AnalysedDraw, fitted, with_regressed_variance
 

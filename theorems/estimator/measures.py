@@ -1,45 +1,37 @@
-"""What the checks of an estimator share: their claims' form, and the hypotheses' quantities."""
+"""What the checks of an estimator share: their claims' form, and what they measure."""
 
-import numpy as np
+from operator import attrgetter
+from typing import Any
 
+from verify.arrays import Bools
 from verify.checks import Claim, Quantile
 from verify.gate import diagnosis
-from verify.methods.gcm import gcm_variance
-from verify.methods.mx2 import dcrt_variance
+from verify.gate.trials import Findings
 
-from ..laws import hypotheses
+from ..notation import LEVEL
 
 
-def of_the_estimator(name, **description):
+def of_the_estimator(name: str, **description: Any) -> Claim:
     """These claims are about an estimator on one law. None is a result of the paper."""
     return Claim(id=f"estimator-{name}", topic="The estimator", **description)
 
 
-def _median(name, of, target):
-    return Quantile(name, of, hypothesis=True, target=target, replicates=288)
+def gcm_rejects(found: Findings) -> Bools:
+    return found.gcm_pvalue <= LEVEL
 
 
-def _ratio(top, bottom):
-    """1 for a sample with no variation, where both are 0."""
-    return np.divide(top, bottom, out=np.ones_like(top), where=bottom > 0)
+def dcrt_rejects(found: Findings) -> Bools:
+    return found.dcrt_pvalue <= LEVEL
 
 
-def product(run):
-    return hypotheses.error_product(run.draw, run.fit)
+def _median(name: str, field: str, target: float | None) -> Quantile:
+    return Quantile(name, attrgetter(field), hypothesis=True, target=target, replicates=288)
 
 
-def _noise_kept(run):
-    noise = run.draw.x - run.draw.mean_x
-    return _ratio(np.square(run.fit.r_x).sum(axis=-1), np.square(noise).sum(axis=-1))
-
-
-def _variance_ratio(run):
-    return _ratio(dcrt_variance(run.fit), gcm_variance(run.fit.r_x * run.fit.r_y))
-
-
-ERROR_X = _median(diagnosis.ERROR_X, lambda run: hypotheses.error_x(run.draw, run.fit), 0)
-ERROR_Y = _median(diagnosis.ERROR_Y, lambda run: hypotheses.error_y(run.draw, run.fit), 0)
-PRODUCT = _median(diagnosis.PRODUCT, product, 0)
+ERROR_X = _median(diagnosis.ERROR_X, "error_x", 0)
+ERROR_Y = _median(diagnosis.ERROR_Y, "error_y", 0)
+PRODUCT = _median(diagnosis.PRODUCT, "error_product", 0)
 # These two only explain a failure. Without a target, no comparison calls them better or worse.
-NOISE_KEPT = _median(diagnosis.NOISE_KEPT, _noise_kept, None)
-VARIANCE_RATIO = _median(diagnosis.VARIANCE_RATIO, _variance_ratio, None)
+NOISE_KEPT = _median(diagnosis.NOISE_KEPT, "noise_kept", None)
+VARIANCE_RATIO = _median(diagnosis.VARIANCE_RATIO, "variance_ratio", None)
+HYPOTHESES = PRODUCT, NOISE_KEPT, VARIANCE_RATIO

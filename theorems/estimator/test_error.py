@@ -3,9 +3,9 @@
 import pytest
 
 from verify.checks import Probability, at_most, instance
-from verify.gate.laws import LADDER
+from verify.gate.trials import BothTests, TwoSizes
 
-from .measures import ERROR_X, ERROR_Y, NOISE_KEPT, PRODUCT, of_the_estimator, product
+from .measures import ERROR_X, ERROR_Y, NOISE_KEPT, PRODUCT, of_the_estimator
 
 pytestmark = pytest.mark.verify_needs("estimator")
 
@@ -22,8 +22,8 @@ ERROR = of_the_estimator(
 NEGLIGIBLE = 0.01  # a shift of the statistic this small moves the size by 0.001
 
 
-def grew(runs):
-    smaller, larger = map(product, runs)
+def grew(samples):
+    smaller, larger = (found.error_product for found in samples)
     return (larger > smaller) & (larger > NEGLIGIBLE)
 
 
@@ -32,11 +32,8 @@ def test_estimation_error(experiment):
     r"""The errors are measured under the null. Then each replicate draws two independent samples,
     of $n/4$ and $n$ rows, and asks which has the larger $\sqrt n\,E_x E_y$. That needs no constant,
     so it suits parametric and nonparametric rates alike."""
-    experiment.check(experiment.null, PRODUCT, ERROR_X, ERROR_Y, NOISE_KEPT)
-
-    def two_samples(rng, n, size):
-        return experiment.null(rng, n // 4, size), experiment.null(rng, n, size)
-
+    settings = experiment.settings
+    experiment.check(BothTests(settings), PRODUCT, ERROR_X, ERROR_Y, NOISE_KEPT)
     falling = at_most(
         1 / 2,
         resolution=0,
@@ -44,4 +41,4 @@ def test_estimation_error(experiment):
         "half of the time.",
     )
     growth = Probability("√n·E_x·E_y is larger than at n/4", grew, within=falling)
-    experiment.check(two_samples, growth, n=LADDER[1:])
+    experiment.check(TwoSizes(settings), growth, n=settings.sizes[1:])

@@ -1,71 +1,54 @@
 """With the estimator, the GCM test and the dCRT keep their level, and agree."""
 
+from dataclasses import replace
+
 import pytest
 
-from verify.checks import Probability, approaching, control, instance
-from verify.gate.laws import LADDER
+from verify.checks import Probability, control, instance, tends_to
+from verify.gate.trials import BothTests
 
-from ..notation import LEVEL, rejects
-from .measures import NOISE_KEPT, PRODUCT, VARIANCE_RATIO, of_the_estimator
+from ..notation import LEVEL
+from .measures import HYPOTHESES, dcrt_rejects, gcm_rejects, of_the_estimator
 
 pytestmark = pytest.mark.verify_needs("estimator")
 
 SIZE = of_the_estimator(
     "size",
     title="With this estimator, both tests keep their level",
-    statement=r"""On this null law, with both means fitted in sample by this estimator, the
-    one-sided GCM test and the dCRT each reject with a chance that tends to $\alpha = 0.05$.""",
+    statement=r"""On this null law, with both means fitted by this estimator, the one-sided GCM
+    test and the dCRT each reject with a chance that tends to $\alpha = 0.05$.""",
     remark="Corollary 3 promises this for any estimator that meets its hypotheses.",
 )
 AGREEMENT = of_the_estimator(
     "agreement",
     title="With this estimator, the two tests agree",
-    statement="""On this null law, with both means fitted in sample by this estimator, the chance
-    that the GCM test and the dCRT decide differently tends to 0.""",
+    statement="""On this null law, with both means fitted by this estimator, the chance that the
+    GCM test and the dCRT decide differently tends to 0.""",
     remark="Theorem 2 promises this for any estimator that meets its hypotheses.",
 )
 
-_ALLOWANCE = (
-    "The allowance is the same for every estimator and law. It was set beforehand, and confirmed "
-    "by pilot runs of the built-in estimators on a separate seed."
-)
-AT_LEVEL = approaching(
-    LEVEL,
-    resolution=0.015,
-    allowance=0.6,
-    rate=1 / 2,
-    because=r"Errors of order $n^{-1/2}$ in both fits shift the statistic by that order. "
-    + _ALLOWANCE,
-)
-RARELY = approaching(
-    0,
-    resolution=0.02,
-    allowance=0.8,
-    rate=1 / 2,
-    side="upper",
-    because=r"The two tests' variances differ by order $n^{-1/2}$. " + _ALLOWANCE,
-)
 
-
-def size_of_gcm(**bands):
-    return Probability("Size of the GCM test", lambda run: rejects(run.gcm), kind="size", **bands)
+def size(name, rejects, **band):
+    return Probability(f"Size of the {name}", rejects, kind="size", replicates=816, **band)
 
 
 @instance(SIZE)
 def test_size(experiment):
     """The dCRT resamples X from its fitted law, in the limit of infinitely many resamples."""
-    of_dcrt = Probability(
-        "Size of the dCRT", lambda run: rejects(run.dcrt), kind="size", within=AT_LEVEL
+    experiment.check(
+        BothTests(experiment.settings),
+        size("GCM test", gcm_rejects, within=tends_to(LEVEL)),
+        size("dCRT", dcrt_rejects, within=tends_to(LEVEL)),
+        *HYPOTHESES,
     )
-    hypotheses = PRODUCT, NOISE_KEPT, VARIANCE_RATIO
-    experiment.check(experiment.null, size_of_gcm(within=AT_LEVEL), of_dcrt, *hypotheses)
 
 
 @control(SIZE, breaks="SP1, as neither fit uses $Z$")
-def test_the_law_is_confounded(mean_only):
+def test_the_law_is_confounded(experiment):
     """In place of the estimator, both fits are the sample mean. If the size were right even so,
     the law would have too little confounding to tell a good estimator from a bad one."""
-    mean_only.check(mean_only.null, size_of_gcm(outside=AT_LEVEL), n=LADDER[-1:])
+    mean_only = BothTests(replace(experiment.settings, estimator="intercept", folds=0))
+    experiment.check(mean_only, size("GCM test", gcm_rejects, outside=tends_to(LEVEL)))
 
 
 @instance(AGREEMENT)
@@ -73,8 +56,9 @@ def test_agreement(experiment):
     """Both tests see the same sample and the same fits."""
     disagreement = Probability(
         "Disagreement of the dCRT and the GCM test",
-        lambda run: rejects(run.dcrt) != rejects(run.gcm),
+        lambda found: dcrt_rejects(found) != gcm_rejects(found),
         kind="disagreement",
-        within=RARELY,
+        within=tends_to(0, side="upper"),
+        replicates=288,
     )
-    experiment.check(experiment.null, disagreement, PRODUCT, NOISE_KEPT, VARIANCE_RATIO)
+    experiment.check(BothTests(experiment.settings), disagreement, *HYPOTHESES)

@@ -8,7 +8,7 @@ import numpy as np
 from verify.arrays import Floats
 from verify.laws import Draw
 
-from .noises import NOISES
+from .named_noises import NOISES
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ import math
 from functools import partial
 
 import numpy as np
+import pytest
 from scipy.special import expit
 from sklearn.base import BaseEstimator
 from sklearn.naive_bayes import CategoricalNB
@@ -13,6 +14,9 @@ from verify.checks import instance, one_at_a_time
 
 from ..equivalence.claims import DOUBLE_ROBUSTNESS, EQUIVALENCE
 from .oracle import GAP, oracle_pvalue
+
+# Among thousands of small sound samples, a few look doubtful by chance.
+pytestmark = pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
 
 ALTERNATIVES = ["two-sided", "greater", "less"]
 exact_dcrt = partial(verify.dcrt, n_resamples=math.inf)

@@ -11,6 +11,7 @@ from verify.cli import terminal
 from verify.engine.plugin import options
 from verify.errors import UsageError
 from verify.files import prepare_folder
+from verify.gate.audit.commands import add_arguments as add_audit_arguments
 from verify.study.commands import add_commands as add_study_commands
 
 _PATHS = "files or folders of your own checks (default: this paper's)"
@@ -60,6 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--format", choices=["html", "latex"], default="html")
     report.add_argument("--out", metavar="DIR", type=Path, help="default: beside the evidence")
     report.add_argument("--claim", metavar="ID", action="append", help="keep this claim only")
+    report.add_argument("--brief", action="store_true", help="a short appendix, for a journal")
     report.set_defaults(handler=_report)
 
     compare = commands.add_parser("compare", help="say what changed between two runs")
@@ -68,9 +70,14 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument("--out", metavar="DIR", type=Path, help="also write a report there")
     compare.set_defaults(handler=_compare)
 
-    replay = commands.add_parser("replay", help="repeat a fit in which an estimator failed")
+    replay = commands.add_parser(
+        "replay", help="repeat a call in which an estimator or a test failed"
+    )
     replay.add_argument("file", type=Path, help="the .npz file that the failed check named")
     replay.set_defaults(handler=_replay)
+
+    audit = commands.add_parser("audit", help="ask whether a test keeps its level on your data")
+    add_audit_arguments(audit)
 
     add_study_commands(commands.add_parser("study", help="the paper's simulation study"))
     return parser
@@ -118,19 +125,25 @@ def _replay(args: argparse.Namespace) -> int:
 def _report(args: argparse.Namespace) -> int:
     from verify.engine.evidence import store
     from verify.engine.evidence.claim_verdict import limited_to
+    from verify.engine.report.html import write_html
+    from verify.engine.report.latex import write_latex
+    from verify.engine.report.prose_fields import formula_warnings
 
+    if args.brief and args.format != "latex":
+        raise UsageError("--brief shortens the appendix; add --format latex")
     evidence = store.load(args.evidence)
     if wanted := options.claim_ids(args.claim):
         options.require_known_claims(wanted, [claim.id for claim in evidence.claims])
         evidence = limited_to(wanted, evidence)
     folder = args.out or (args.evidence if args.evidence.is_dir() else args.evidence.parent)
     prepare_folder(folder)
-    if args.format == "html":
-        from verify.engine.report.html import write_html as write
-    else:
-        from verify.engine.report.latex import write_latex as write
+    for warning in formula_warnings(evidence):
+        print(warning, file=sys.stderr)
     try:
-        print(write(evidence, folder))
+        if args.format == "html":
+            print(write_html(evidence, folder))
+        else:
+            print(write_latex(evidence, folder, brief=args.brief))
     except OSError as error:
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
     return 0

@@ -67,6 +67,8 @@ def _papers_checks(args: argparse.Namespace) -> list[str]:
     checks = folder = catalogue.theorems_folder()
     if args.verify_estimator is not None:
         checks = folder / "estimator"
+    elif args.verify_test is not None:
+        checks = folder / "whole_test"
     elif wanted := options.claim_ids(args.verify_claim):
         options.require_known_claims(wanted, catalogue.paper().claim_ids)
     return [
@@ -80,8 +82,8 @@ def _papers_checks(args: argparse.Namespace) -> list[str]:
 
 def _users_checks(args: argparse.Namespace) -> list[str]:
     """Their project's own pytest settings apply."""
-    if args.verify_estimator is not None:
-        raise UsageError("an estimator gets the gate's own checks; give it or a path, not both")
+    if args.verify_estimator is not None or args.verify_test is not None:
+        raise UsageError("an estimator or a test has its own checks; give it or a path, not both")
     _require_paths(args.paths)
     return [*args.paths, "--verify-command=paths"]
 

@@ -1,1 +1,1 @@
-"""Checking a user's estimator: loading it, the laws, guarded fits, and what a failure means."""
+"""Is this estimator, or this test, sound on this law or this data?"""

@@ -10,15 +10,17 @@ from verify.arrays import Floats
 from verify.gate.laws import Law
 from verify.laws import Draw
 
-DRIFT = 2.0  # the limiting mean of the GCM statistic
 _ROWS = 2**17  # these fix the drift to about half a percent, and so the power to 0.004
 _ROWS_AT_ONCE = 2**13
 
 
-def draw_alternative(law: Law, rng: np.random.Generator, n: int, size: int) -> Draw:
-    """Y's mean given X and Z moves in proportion to X - E[X|Z], which keeps its mean given Z."""
+def draw_alternative(law: Law, rng: np.random.Generator, n: int, size: int, drift: float) -> Draw:
+    """Y's mean given X and Z moves in proportion to X - E[X|Z], which keeps its mean given Z.
+
+    `drift` is the limiting mean of the GCM statistic.
+    """
     draw = law.draw(rng, n, size)
-    shift = DRIFT / math.sqrt(n) * _unit_effect(law, n) * _direction(draw)
+    shift = drift / math.sqrt(n) * _unit_effect(law, n) * _direction(draw)
     if draw.y_family == "binomial":
         return replace(draw, y=(rng.random(shift.shape) < draw.mean_y + shift).astype(float))
     return replace(draw, y=draw.y + shift)

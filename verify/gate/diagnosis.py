@@ -28,7 +28,7 @@ def diagnose(measurements: Sequence[Measurement]) -> list[str]:
     return findings or [
         "No hypothesis is visibly broken at the largest n measured "
         f"({PRODUCT} is {_trend(ladders.get(PRODUCT, []))}), so this estimator may need more "
-        "rows on this law than the bands allow for."
+        "rows on this law than the largest size gives."
     ]
 
 

@@ -8,9 +8,8 @@ from typing import Any
 
 from verify.arrays import Floats
 from verify.errors import UsageError
-from verify.estimators.batched import NAMES
 from verify.gate.importing import find, one_line
-from verify.methods.models import conditional_means, predicted_means
+from verify.methods.models import IN_SAMPLE, NAMES, Factory, conditional_means, cross_fit_splits
 
 
 @dataclass(frozen=True)
@@ -18,13 +17,11 @@ class Estimator:
     name: str
     make: Callable[[str], Any] | None = None  # a fresh model for a family; None for a built-in
 
-    def means(self, z: Floats, y: Floats, family: str) -> Floats:
-        """One in-sample fit. The model sees only copies, so it cannot alter the data."""
-        if self.make is None:
-            return conditional_means(self.name, z, y, family)
-        model = self.make(family)
-        model.fit(z.copy(), y.copy())
-        return predicted_means(model, z)
+    def means(self, z: Floats, y: Floats, family: str, folds: int = 0) -> Floats:
+        """In sample, or cross-fitted. The model sees only copies, so it cannot alter the data."""
+        splits = cross_fit_splits(y.shape[-1], folds) if folds else IN_SAMPLE
+        model = self.name if self.make is None else Factory(self.make)
+        return conditional_means(model, z, y, family, splits)
 
 
 def load_estimator(text: str) -> Estimator:

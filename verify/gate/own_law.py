@@ -18,14 +18,14 @@ _LARGEST_SCORE = 6.0  # a standard normal exceeds this once in 500 million draws
 _PROBE_ROWS = 2**14
 
 
-def load_law(text: str) -> Law:
+def load_law(text: str, sizes: tuple[int, ...] = LADDER) -> Law:
     if text in LAWS:
         return LAWS[text]
     function = find("law", text, LAWS)
     if not callable(function):
         raise UsageError(f"the law {text} must be a function of (rng, n)")
     try:
-        families = _examine(function)
+        families = _examine(function, sizes)
     except (Exception, SystemExit) as error:
         reason = str(error) if isinstance(error, UsageError) else one_line(error)
         raise UsageError(f"cannot use the law {text}: {reason}") from None
@@ -60,14 +60,14 @@ def _sample(function: Callable[..., Any], rng: np.random.Generator, n: int) -> d
     return sample | {"z": sample["z"].reshape(n, -1)}
 
 
-def _examine(function: Callable[..., Any]) -> tuple[str, str]:
+def _examine(function: Callable[..., Any], sizes: tuple[int, ...]) -> tuple[str, str]:
     """The families of X and Y. A faulty law is refused, or the estimator would get the blame."""
     first, again = (_sample(function, np.random.default_rng(0), LADDER[0]) for _ in range(2))
     if not all(np.array_equal(first[name], again[name]) for name in FIELDS):
         raise UsageError("one seed gave two different samples; draw everything from rng")
     rng = np.random.default_rng(0)
-    for n in LADDER:
-        draw = _draw(function, ("", ""), rng, n, _PROBE_ROWS // n)
+    for n in sizes:
+        draw = _draw(function, ("", ""), rng, n, max(_PROBE_ROWS // n, 1))
         r_x, r_y = draw.x - draw.mean_x, draw.y - draw.mean_y
         if not (r_x * r_y).any():
             raise UsageError("x and y must both vary given z")

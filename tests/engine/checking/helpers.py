@@ -1,6 +1,6 @@
 from verify.checks import Claim
-from verify.engine.checking.recorder import Recorder
 from verify.engine.checking.roles import conclude
+from verify.engine.recorder import Recorder
 from verify.engine.settings import Settings
 
 LIMIT = Claim(id="claim", title="A limit", statement="It converges.")

@@ -16,8 +16,8 @@ from verify.checks import (
     bounded_by,
     exactly,
 )
-from verify.engine.checking.recorder import Recorder
 from verify.engine.checking.roles import conclude
+from verify.engine.recorder import Recorder
 from verify.engine.settings import Settings
 
 CLAIM = Claim(id="coin", title="A coin", statement="It is fair.")

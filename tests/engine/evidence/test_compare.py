@@ -135,6 +135,62 @@ def test_a_check_that_no_longer_decides_is_worse(verdict):
     assert [c.status for c in compare(broken, good, "old").changes] == ["better", "added"]
 
 
+def statuses(old, new):
+    return [change.status for change in compare(run(old), run(new), "old").changes]
+
+
+def test_what_a_budget_cut_off_is_one_undecided_line_that_keeps_the_gate_shut():
+    old = check(size(0.05, verdict="supported"), size(0.05, n=400), size(0.05, n=1600))
+
+    def cut(*measurements):
+        return check(*measurements, verdict="inconclusive", passed=False, cut_short=True)
+
+    glimpse = measured(UNIFORM[:72] < 0.05, kind="size", target=0.05, verdict="inconclusive")
+    assert statuses(old, cut()) == statuses(old, cut(glimpse)) == ["undecided"]
+    assert statuses(old, cut(size(0.07, verdict="inconclusive"))) == ["worse", "undecided"]
+    assert "better" not in statuses(cut(glimpse), old)
+    unfinished = run(check(id="c/b"), unfinished=["c/a"])
+    for new in (run(cut(size(0.05, n=400))), unfinished):
+        comparison = compare(run(old), new, "old")
+        assert (comparison.is_clear, comparison.conclusion) == (False, "Undecided")
+
+
+def test_a_stricter_rule_on_the_same_outcomes_is_no_regression():
+    wide = {"band": (0.02, 0.08), "basis": "rate", "expected": "supported", "verdict": "supported"}
+    narrow = wide | {"band": (0.03, 0.07), "basis": "limit", "verdict": "refuted"}
+    old = check(size(0.075, **wide), size(0.075, n=400, **wide))
+    new = check(size(0.075), size(0.075, n=400, **narrow), verdict="refuted", passed=False)
+    assert statuses(old, new) == ["changed", "identical", "identical"]
+
+
+def test_a_search_that_finds_a_counterexample_on_another_law_is_worse():
+    old = check(size(0.05, law="one", verdict="supported"))
+    new = check(size(0.5, law="two", verdict="refuted"), verdict="refuted", passed=False)
+    assert statuses(old, new) == ["worse", "added", "removed"]
+
+
+@pytest.mark.parametrize(("kind", "target"), [("ky fan", 0.0), ("slope", -0.5)])
+def test_a_measurement_without_outcomes_is_compared_by_its_interval(kind, target):
+    def at(gap):
+        ends = (target + gap - 0.01, target + gap + 0.01)
+        return size(
+            0, kind=kind, target=target, estimate=target + gap, interval=ends, outcomes=None
+        )
+
+    found = [status(at(0.02), at(gap)) for gap in (0.02, 0.03, 0.1)]
+    assert found == ["identical", "within noise", "worse"]
+    assert status(size(0.05), at(0.3)) == "changed"
+
+
+def test_an_unbounded_mean_is_compared_in_its_own_units():
+    def risk(value):
+        fields = {"estimate": value, "interval": (0.99 * value, 1.01 * value), "outcomes": None}
+        return size(0, kind="mean", target=0, assumption="a finite variance", **fields)
+
+    assert status(risk(1e-4), risk(2e-4)) == "worse"
+    assert status(risk(1000), risk(1030)) == "changed"
+
+
 def test_added_and_removed_checks_are_named():
     old, new = (run(check(size(0.05)), check(id=name)) for name in ("c/gone", "c/fresh"))
     assert comparison_text.lines(compare(old, new, "old.json"), every=True) == [

@@ -5,9 +5,9 @@ from functools import partial
 import pytest
 
 from verify.checks import Claim, Probability, exactly
-from verify.engine.checking.recorder import Recorder
 from verify.engine.montecarlo.pace import Pace
 from verify.engine.montecarlo.sequential import OutOfTimeError
+from verify.engine.recorder import Recorder
 from verify.engine.settings import Settings
 
 COIN = Claim(id="coin", title="", statement="", limit=False)
@@ -49,12 +49,22 @@ def test_an_ample_budget_changes_nothing():
     assert limited.measurements == free.measurements
 
 
+def test_a_slow_first_block_does_not_inflate_the_time_left():
+    run = Run()
+    pace = Pace(None, run.lines.append, lambda: run.now)
+    for run.now, drawn in ((0, 0), (40, 8), (56, 16)):
+        pace.step("a", 1, 0, drawn, 100)
+    assert run.lines[-1] == (
+        "a: 16 of about 100 replicates at n = 1; about 3 min left in this check "
+        "(--verify-budget SECONDS, or --budget, sets a limit)"
+    )
+
+
 def test_progress_gives_the_time_left():
     run = Run()
     run.measure(Probability("heads", replicates=72))
     assert run.lines[:2] == [
-        "a: 8 of about 72 replicates at n = 1; about 2 min left in this check "
-        "(--verify-budget SECONDS, or --budget, sets a limit)",
+        "a: 8 of about 72 replicates at n = 1",
         "a: 24 of about 72 replicates at n = 1; about 2 min left in this check",
     ]
     assert run.lines[-1] == "a: 56 of about 72 replicates at n = 2; about 16 s left in this check"

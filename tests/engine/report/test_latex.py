@@ -2,6 +2,7 @@
 
 import csv
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -94,6 +95,19 @@ def test_a_brief_appendix_of_35_claims_has_at_most_ten_pages(tmp_path, pdflatex)
 @pytest.mark.parametrize("brief", [False, True], ids=["full", "brief"])
 def test_any_run_compiles_within_the_margins(tmp_path, pdflatex, evidence, brief):
     assert complaints(pdflatex(write_latex(evidence, tmp_path, brief=brief))) == []
+
+
+def test_a_name_is_never_read_as_part_of_a_length(tmp_path, pdflatex):
+    """After "1fil", TeX takes a following L for "fill", and after "5pt" it looks for "plus"."""
+    if shutil.which("pdftotext") is None:
+        pytest.skip("pdftotext is not on the PATH")
+    checks = [samples.check("a", "b", "instance", samples.limit(name=n)) for n in ("Lag", "plus")]
+    for brief, name in ((True, "Lag (Ky"), (False, "plus (Ky")):
+        path = write_latex(samples.run([samples.claim("a")], checks), tmp_path, brief=brief)
+        pdflatex(path, passes=1)
+        assert name.encode() in subprocess.check_output(
+            ["pdftotext", path.with_suffix(".pdf"), "-"]
+        )
 
 
 def test_the_figures_are_vectors_with_no_bitmap_font(appendix):

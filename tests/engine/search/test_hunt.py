@@ -19,10 +19,10 @@ from verify.checks import (
     falls_as,
     tends_to,
 )
-from verify.engine.checking.recorder import Recorder
 from verify.engine.checking.roles import conclude
 from verify.engine.montecarlo import tally
 from verify.engine.montecarlo.sequential import BrokenReplicateError, OutOfTimeError
+from verify.engine.recorder import Recorder
 from verify.engine.settings import Settings
 
 LADDER = (400, 1600, 6400)

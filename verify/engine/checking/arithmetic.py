@@ -6,7 +6,7 @@ from typing import Any
 import hypothesis
 from hypothesis.strategies import SearchStrategy
 
-from verify.engine.search.isolation import isolated_hypothesis
+from verify.engine.checking.isolation import isolated_hypothesis
 
 
 class _CounterexampleError(Exception):

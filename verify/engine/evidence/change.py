@@ -12,11 +12,11 @@ from verify.engine.evidence.record import Check, Measurement, Status
 # A change counts only if it moves the distance from the target by more than this.
 MARGINS = {"size": 0.005, "disagreement": 0.005}
 OTHER_MARGIN = 0.01
-RELATIVE_MARGIN = 0.05  # for a quantile, which has its own units
+RELATIVE_MARGIN = 0.05  # for a quantile or an unbounded mean, which has its own units
 RULE = (
     "A measurement is worse if it moved away from its target significantly, and by over "
-    f"{MARGINS['size']:g} for a size or a disagreement, {RELATIVE_MARGIN:.0%} for a quantile, and "
-    f"{OTHER_MARGIN:g} otherwise. Controls are compared by verdict alone."
+    f"{MARGINS['size']:g} for a size or a disagreement, {RELATIVE_MARGIN:.0%} for a quantile or "
+    f"an unbounded mean, and {OTHER_MARGIN:g} otherwise. Controls are compared by verdict alone."
 )
 
 # Another processor changes the last digits, and single precision can round them apart.
@@ -28,6 +28,8 @@ def by_verdict(old: Measurement, new: Measurement) -> dict[str, Any]:
     was_right, is_right = old.verdict == old.expected, new.verdict == new.expected
     if old.verdict == new.verdict:
         return {"status": "identical", "detail": "by verdict alone"}
+    if None in (old.verdict, new.verdict):  # the top of the ladder moved
+        return {"status": "changed", "detail": verdicts(old, new)}
     status = "changed" if was_right == is_right else "better" if is_right else "worse"
     return {"status": status, "detail": verdicts(old, new)}
 
@@ -37,7 +39,8 @@ def by_numbers(old: Measurement, new: Measurement, *, same_data: bool) -> dict[s
     pairs = _pairs(old, new) if same_data else None
     margin = _margin(old, new)
     status, detail = _judge(old, new, pairs, margin)
-    if old.verdict != new.verdict:
+    # A verdict under one band says nothing of another, and a limit's lower rungs have none.
+    if old.verdict != new.verdict and _same_band(old, new):
         detail = verdicts(old, new)
         # One interval inside the band and the other outside needs no further test.
         if {old.verdict, new.verdict} == {"supported", "refuted"}:
@@ -97,7 +100,7 @@ def _pairs(old: Measurement, new: Measurement) -> tuple[Any, Any] | None:
 
 
 def _margin(old: Measurement, new: Measurement) -> float:
-    if new.kind == "quantile":
+    if new.kind == "quantile" or (new.kind == "mean" and new.assumption):
         return RELATIVE_MARGIN * max(abs(old.estimate or 0), abs(new.target or 0))
     return MARGINS.get(new.kind or "", OTHER_MARGIN)
 
@@ -111,6 +114,11 @@ def _distance(value: float, measurement: Measurement) -> float:
 def _ends(measurement: Measurement) -> tuple[float, float]:
     low, high = measurement.interval or (None, None)
     return -math.inf if low is None else low, math.inf if high is None else high
+
+
+def _same_band(old: Measurement, new: Measurement) -> bool:
+    ends = zip(old.band or (None, None), new.band or (None, None), strict=True)
+    return all(a == b or (None not in (a, b) and _close(a, b)) for a, b in ends)
 
 
 def _close(old: Any, new: Any) -> bool:

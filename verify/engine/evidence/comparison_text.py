@@ -10,6 +10,7 @@ _WORDS: dict[Status, str] = {
     "worse": "worse",
     "better": "better",
     "changed": "changed",
+    "undecided": "undecided",
     "removed": "removed",
     "added": "added",
     "within noise": "changed within noise",

@@ -97,4 +97,7 @@ def slope_between(earlier: Estimate, top: Estimate, span: float) -> Estimate:
 def fitted_slope(sizes: Sequence[int], gaps: Sequence[float]) -> float | None:
     """Least squares of log gap on log n. It describes a ladder, and no verdict rests on it."""
     points = [(n, each) for n, each in zip(sizes, gaps, strict=True) if 0 < each < math.inf]
-    return float(np.polyfit(*np.log(np.array(points, float)).T, 1)[0]) if len(points) > 1 else None
+    if len(points) < 2:
+        return None
+    log_sizes, log_gaps = np.log(np.array(points, float)).T
+    return float(np.polyfit(log_sizes, log_gaps, 1)[0])

@@ -15,12 +15,13 @@ class Pace:
     def __init__(
         self,
         budget: float | None = None,
-        say: Callable[[str], None] | None = None,
+        say: Callable[[str], None] = lambda line: None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._budget, self._say, self._clock = budget, say, clock
-        self._next_line = self._rung_started = clock()
-        self._check_id: str | None = None
+        self._budget, self.say, self._clock = budget, say, clock
+        self._next_line = clock()
+        self._timed_from: tuple[float, int] | None = None  # a moment, and the replicates by then
+        self._name: str | None = None
         self._offered_budget = False
         self._deadline = math.inf if budget is None else clock() + budget
 
@@ -33,32 +34,35 @@ class Pace:
         self.require_time()
         now = self._clock()
         is_due = self._is_due(check_id)
+        line = f"{drawn} of about {expected} replicates at n = {n}"
         if not drawn:
-            self._rung_started = now
-        elif is_due:
-            left = (now - self._rung_started) / drawn * (expected * (1 + rungs_left) - drawn)
-            line = (
-                f"{drawn} of about {expected} replicates at n = {n}; "
-                f"about {roughly(left)} left in this check"
-            )
-            if self._budget is None and left > 120 and not self._offered_budget:
-                self._offered_budget = True
-                line += " (--verify-budget SECONDS, or --budget, sets a limit)"
+            self._timed_from = None
+        elif self._timed_from is None or drawn <= self._timed_from[1]:
+            # The first block may have compiled or imported something, so it is not timed.
+            self._timed_from = now, drawn
             self.progress(check_id, line)
+        elif is_due:
+            then, before = self._timed_from
+            left = (now - then) / (drawn - before) * max(expected * (1 + rungs_left) - drawn, 0)
+            self.progress(check_id, f"{line}; about {roughly(left)} left in this check", left)
 
-    def progress(self, check_id: str, line: str) -> None:
-        """Says the line if the check has been quiet for long enough."""
+    def progress(self, name: str, line: str, seconds_left: float = 0.0) -> None:
+        """Says the line if the work of this name has been quiet for long enough."""
         self.require_time()
-        if self._is_due(check_id) and self._say:
-            now = self._clock()
-            self._next_line = now + _NEXT_LINE_SECONDS
-            if self._budget is not None:
-                line += f"; {roughly(self._deadline - now)} of the budget left"
-            self._say(f"{check_id}: {line}")
+        if not self._is_due(name):
+            return
+        now = self._clock()
+        self._next_line = now + _NEXT_LINE_SECONDS
+        if self._budget is not None:
+            line += f"; {roughly(self._deadline - now)} of the budget left"
+        elif seconds_left > 120 and not self._offered_budget:
+            self._offered_budget = True
+            line += " (--verify-budget SECONDS, or --budget, sets a limit)"
+        self.say(f"{name}: {line}")
 
-    def _is_due(self, check_id: str) -> bool:
-        if check_id != self._check_id:
-            self._check_id, self._next_line = check_id, self._clock() + _FIRST_LINE_SECONDS
+    def _is_due(self, name: str) -> bool:
+        if name != self._name:
+            self._name, self._next_line = name, self._clock() + _FIRST_LINE_SECONDS
         return self._clock() >= self._next_line
 
 

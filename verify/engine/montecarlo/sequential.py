@@ -82,7 +82,8 @@ class Sampler:
         inner = max(2, *(t.inner_wanted(total) for t in tallies)) if self.two_level else None
         numbers = range(len(tallies[0].blocks), math.ceil(total / size))
         draw = partial(self._draw, [tally.quantity for tally in tallies], inner)
-        blocks, broken = iter(self.map_blocks(draw, numbers)), []
+        blocks = iter(self.map_blocks(draw, numbers))
+        broken: list[Any] = []
         for number in numbers:
             try:
                 if self.pace:

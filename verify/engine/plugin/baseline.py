@@ -30,7 +30,8 @@ def load(config: pytest.Config) -> None:
     here = config.invocation_params.dir
     path = here / type(here)(given).expanduser()
     old = store.load(path)
-    require_comparable(old, extension_of(config).evidence_fields.get("law"), given)
+    fields = extension_of(config).evidence_fields
+    require_comparable(old, fields.get("law"), fields.get("test"), given)
     config.stash[_LOADED] = (path / store.FILE_NAME if path.is_dir() else path), old
 
 

@@ -18,6 +18,7 @@ from verify.engine.evidence.record import Evidence
 from verify.engine.montecarlo.looks import MISS
 from verify.engine.plugin import baseline, options
 from verify.engine.report.html import write_html
+from verify.engine.report.prose_fields import formula_warnings
 from verify.errors import UsageError
 
 _PACKAGES = ("dcrt-verify", "numpy", "scipy", "numba", "scikit-learn", "hypothesis", "pytest")
@@ -38,6 +39,8 @@ def assemble(
         stopped = exitstatus == pytest.ExitCode.INTERRUPTED
         cause = "The run was interrupted or stopped early" if stopped else "Some did not run"
         partial.append(f"{cause}: {len(unfinished)} of {len(planned)} checks have no result.")
+    elif exitstatus == pytest.ExitCode.INTERRUPTED and not uncollected:
+        partial.append("The run was interrupted or stopped early.")
     partial += [f"{name} could not be collected." for name in sorted(uncollected)]
     evidence = Evidence(
         seed=settings.seed,
@@ -83,13 +86,15 @@ def publish(config: pytest.Config, evidence: Evidence) -> tuple[list[str], bool]
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
 
     width = max(len(claim.id) for claim in evidence.claims)
-    lines = [heading] if (heading := options.extension_of(config).heading) else []
+    lines = formula_warnings(evidence)
+    lines += [heading] if (heading := options.extension_of(config).heading) else []
     for claim in evidence.claims:
         checks = checks_of(claim, evidence)
         passed = f"{sum(check.passed for check in checks)}/{len(checks)}"
-        lines.append(
-            f"{claim.id:<{width}}  {claim_verdict(claim, evidence):<12}  {passed:>5}  {claim.title}"
-        )
+        verdict: str = claim_verdict(claim, evidence)
+        if verdict == "inconclusive" and all(c.passed or c.cut_short for c in checks):
+            verdict = "undecided"
+        lines.append(f"{claim.id:<{width}}  {verdict:<12}  {passed:>5}  {claim.title}")
     lines += [f"Partial run. {reason}" for reason in evidence.partial]
     failed = not all(check.passed for check in evidence.checks)
     if evidence.comparison:

@@ -9,7 +9,13 @@ import pytest
 from hypothesis.configuration import set_hypothesis_home_dir
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # from malloc.h
-_USERS_TUNING = ("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_", "GLIBC_TUNABLES")
+_TRIM_BYTES, _MMAP_BYTES = 64 * 2**20, 32 * 2**20
+# The same, for a process that is yet to start.
+MALLOC_ENVIRONMENT = {
+    "MALLOC_TRIM_THRESHOLD_": str(_TRIM_BYTES),
+    "MALLOC_MMAP_THRESHOLD_": str(_MMAP_BYTES),
+}
+_USERS_TUNING = (*MALLOC_ENVIRONMENT, "GLIBC_TUNABLES")
 _NOTICE = "For speed, malloc was set to keep freed memory (setting GLIBC_TUNABLES prevents it)."
 
 
@@ -32,6 +38,6 @@ def keep_freed_memory() -> bool:
     if platform.libc_ver()[0] != "glibc" or any(name in os.environ for name in _USERS_TUNING):
         return False
     mallopt = ctypes.CDLL(None).mallopt
-    mallopt(_MMAP_THRESHOLD, 32 * 2**20)
-    mallopt(_TRIM_THRESHOLD, 64 * 2**20)
+    mallopt(_MMAP_THRESHOLD, _MMAP_BYTES)
+    mallopt(_TRIM_THRESHOLD, _TRIM_BYTES)
     return True

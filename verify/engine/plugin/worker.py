@@ -15,7 +15,6 @@ from typing import Any
 
 import pytest
 
-from verify.engine.checking.recorder import Recorder
 from verify.engine.checking.roles import conclude
 from verify.engine.evidence.claim_verdict import explain_failure
 from verify.engine.evidence.record import Check, Claim, in_paper_order
@@ -23,6 +22,7 @@ from verify.engine.montecarlo.pace import Pace
 from verify.engine.montecarlo.sequential import OutOfTimeError
 from verify.engine.plugin import options, process
 from verify.engine.plugin.describe import claim_of, unrun_check, with_recipe
+from verify.engine.recorder import Recorder
 from verify.errors import UsageError
 
 
@@ -42,9 +42,10 @@ class Worker:
         self._claims: dict[str, Claim] = {}
         self._checks: dict[pytest.Item, Check] = {}
         self._recorders: dict[pytest.Item, Recorder] = {}
+        self._adopted: dict[pytest.Item, dict[str, Any]] = {}
         self._plan: str | None = None
         self._option = options.extension_of(config).option
-        self.pace = Pace(options.budget_of(config), self.say)
+        self.pace = Pace(options.budget_of(config), self._say)
 
     def select(self, items: list[pytest.Item]) -> None:
         """Describe the checks, make their ids keywords for -k, and keep the chosen claims."""
@@ -84,6 +85,13 @@ class Worker:
             )
         return self._recorders[item]
 
+    def check_of(self, item: pytest.Item) -> Check:
+        return self._checks[item]
+
+    def adopt(self, item: pytest.Item, findings: dict[str, Any]) -> None:
+        """Take the fields of a check that was measured without its recorder."""
+        self._adopted[item] = findings
+
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         chosen = set(session.items)  # in the order collected, which --ff would change
@@ -112,7 +120,9 @@ class Worker:
             result = yield
         except OutOfTimeError as error:
             self._checks[item] = check = self._cut_short(item, f"{error}.")
-            raise pytest.fail.Exception(explain_failure(check), pytrace=False) from None
+            undecided = " ".join([f"{check.id} is undecided.", *check.notes])
+            message = explain_failure(check) if check.verdict == "refuted" else undecided
+            raise pytest.fail.Exception(message, pytrace=False) from None
         if item in self._checks:
             check = self._with_measurements(item)
             verdict, passed = conclude(check.role, check.measurements)
@@ -141,7 +151,7 @@ class Worker:
             check = with_recipe(self.config, check)
             if hasattr(report.longrepr, "addsection"):
                 report.longrepr.addsection("check", explain_failure(check))  # type: ignore[union-attr]
-        check = check.model_copy(update={"seconds": round(call.duration, 3)})
+        check = check.model_copy(update={"seconds": check.seconds or round(call.duration, 3)})
         report.__dict__["verify_result"] = json.dumps(check.model_dump())
         return report
 
@@ -173,20 +183,21 @@ class Worker:
             raise UsageError("no check was collected to compare with the baseline")
 
     def _cut_short(self, item: pytest.Item, reason: str) -> Check:
-        self.recorder(item).note(f"{reason} What it left undecided is inconclusive.")
         check = self._with_measurements(item)
         missed = any(m.verdict == "refuted" for m in check.measurements)
         verdict = "refuted" if missed and check.role == "instance" else "inconclusive"
-        return check.model_copy(update={"verdict": verdict, "passed": False})
+        update = {"verdict": verdict, "passed": False, "cut_short": True}
+        return check.model_copy(update={**update, "notes": [reason, *check.notes]})
 
-    def say(self, line: str) -> None:
+    def _say(self, line: str) -> None:
         """To the terminal: an xdist worker shares its standard error, but not its output."""
         capture = self.config.pluginmanager.get_plugin("capturemanager")
         with capture.global_and_fixture_disabled() if capture else nullcontext():
             print(f"\n{line}", end="", file=sys.stderr, flush=True)
 
     def _with_measurements(self, item: pytest.Item) -> Check:
-        return self._checks[item].model_copy(update=self.recorder(item)._findings())
+        findings = self._adopted.get(item) or self.recorder(item)._findings()
+        return self._checks[item].model_copy(update=findings)
 
     def _why_partial(self, selected: int, claims: list[Claim]) -> list[str]:
         for listed in (claim.paper.claim_ids for claim in claims if claim.paper):

@@ -8,6 +8,7 @@ from typing import Any
 
 from hypothesis.strategies import SearchStrategy
 
+from verify.engine.checking.isolation import isolated_hypothesis
 from verify.engine.checking.ladder import Ladder
 from verify.engine.checking.roles import expects_failure
 from verify.engine.checking.rules import Prepared
@@ -17,7 +18,6 @@ from verify.engine.montecarlo.streams import Streams
 from verify.engine.search import verdicts
 from verify.engine.search.explore import explore, shrink
 from verify.engine.search.family import Member, rebuild, recipe_of
-from verify.engine.search.isolation import isolated_hypothesis
 from verify.engine.search.parameters import describe, most_telling, parameters_of
 from verify.engine.search.scores import Score, Scorer
 

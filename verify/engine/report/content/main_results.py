@@ -17,10 +17,6 @@ from verify.engine.report.figures.drawing import Drawing
 _MOST_CHOSEN = 6  # claims, when none is marked as main
 _MOST_INSTANCES, _MOST_CONTROLS = 4, 2  # in one figure
 _COLOURS = [colour for colour in style.COLOURS if colour != style.ORANGE]
-_GAP_CAPTION = (
-    "The gap from the limit along $n$, with its interval, on logarithmic axes. The tolerance is "
-    "shaded, and only the largest $n$ is judged."
-)
 
 
 class KeyLine(NamedTuple):
@@ -36,6 +32,11 @@ class MainResult(NamedTuple):
     key: list[KeyLine]
     caption: str  # prose
     search: tuple[Search, Plot] | None
+
+    @property
+    def has_gaps(self) -> bool:
+        """Then its one plot holds a line for each check of the key."""
+        return self.key[0].limit is not None
 
     @property
     def left_out(self) -> int:
@@ -98,7 +99,8 @@ def _main_result(section: ClaimSection) -> MainResult | None:
         lines.append(GapLine(limit.rungs, shape, colour, check.letter))
         key.append(KeyLine(check, key_sample(lines[-1]), limit))
     together = Plot(key[0].check, draw_gaps(lines, gap_span(lines), LARGE), "")
-    caption = _GAP_CAPTION + " Hollow marks must stay outside it." * any(x.is_hollow for x in lines)
+    targets = dict.fromkeys(line.limit.limit for line in key if line.limit)
+    caption = f"The plot shows the gap from the limit, {' or '.join(targets)}."
     return MainResult(section, row.heading, [together], key, caption, search)
 
 

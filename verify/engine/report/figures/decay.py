@@ -128,7 +128,7 @@ def _draw_line(frame: Frame, scale: Scale, line: GapLine, shift: float) -> Point
         x = frame.x(scale.place(m.n)) + shift
         if m.interval:
             ends = [(x, _height(frame, end)) for end in gap_interval(m)]
-            shapes.append(Line(ends, line.colour, 1.0 if shift else 1.5))
+            shapes.append(Line(ends, line.colour, 1.5 if m.band else 0.5))
         points.append((x, _height(frame, gap(m, m.estimate))))
     shapes.append(Line(points, line.colour, 0.7))
     shapes += [marker(point, line.marker, line.colour, hollow=line.is_hollow) for point in points]

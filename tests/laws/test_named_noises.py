@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from theorems.laws.noises import NOISES
+from theorems.laws.named_noises import NOISES
 
 SCIPY_LAWS = {
     "normal": stats.norm(),

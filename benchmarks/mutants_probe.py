@@ -1,0 +1,80 @@
+"""Print, as JSON, the p-values of many calls of the four tests, to compare a mutant with the code.
+
+Each entry is a mean p-value and its standard error from resampling, or null if the call raised.
+"""
+
+import json
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import product
+
+import numpy as np
+from scipy.special import expit
+from sklearn.linear_model import LogisticRegression, Ridge
+
+import verify
+
+ALTERNATIVES = ("two-sided", "greater", "less")
+# The family of x, its intercept and n. Each range of means has its own way to resample.
+LAWS = [
+    ("gaussian", 1, 120), ("binomial", 0, 120), ("binomial", -2.5, 120), ("binomial", 1.5, 40),
+    ("poisson", -1, 120), ("poisson", 0.5, 30), ("poisson", 4, 40),
+]  # fmt: skip
+
+
+def draw(family: str, intercept: float, n: int) -> tuple[np.ndarray, ...]:
+    rng = np.random.default_rng(n)
+    z = rng.uniform(0, 1, (2 * n, 3))
+    index = intercept + z[:, 0] - z[:, 1]
+    if family == "gaussian":
+        x = rng.normal(index)
+    else:
+        x = rng.poisson(np.exp(index)) if family == "poisson" else rng.binomial(1, expit(index))
+    return x[:n], 3 * z[:n, 0] + rng.exponential(size=n), z[:n], x[n:], z[n:]
+
+
+def calls() -> Iterator[tuple[str, Callable[..., verify.Result], int]]:
+    """A name, a call that takes a seed, and how many seeds to average over."""
+    for law, alternative in product(LAWS, ALTERNATIVES):
+        x, y, z, *unlabeled = draw(*law)
+        family, exact = law[0], {"n_resamples": math.inf}
+        learner = LogisticRegression() if family == "binomial" else Ridge()
+        ways = [(test, {}) for test in ("gcm", "mx2", "dcrt")] + [
+            ("dcrt", exact),
+            ("dcrt", exact | {"y": 1.0 * (y > 2), "y_model": 0.5}),
+            ("dcrt", {"normalize": True}),
+            ("dcrt", {"n_resamples": 3}),
+            ("mx2", {"variance": "pooled"}),
+            ("mx2", {"variance": "squared-residual"}),
+            ("mx2", {"unlabeled": tuple(unlabeled)}),
+            ("mx2", {"cross_fit": 3}),
+            ("mx2", {"cross_fit": 3, "unlabeled": tuple(unlabeled)}),
+            ("gcm", {"x_model": learner, "y_model": Ridge()}),
+            ("gcm", {"z": z[:, :1], "y_model": "kernel-ridge"}),
+            ("gcm", {"z": z[:, :1], "y_model": "kernel-ridge", "cross_fit": 3}),
+            *(("gcm", {"y_model": name}) for name in ("intercept", "lasso", "post-lasso")),
+            ("maxway", {}),
+            ("maxway", exact | {"y_model": "lasso", "unlabeled": tuple(unlabeled)}),
+            ("maxway", exact | {"y_model": "intercept"}),
+        ]
+        usual = {"x": x, "y": y, "z": z, "x_model": "glm", "y_model": "glm", "x_family": family}
+        for place, (test, options) in enumerate(ways):
+            call = partial(getattr(verify, test), alternative=alternative, **usual | options)
+            seeds = 60 if options.get("n_resamples") == 3 and alternative == "greater" else 1
+            yield f"{test}, way {place}, {law}, {alternative}", call, seeds
+
+
+def measure(call: Callable[..., verify.Result], seeds: int) -> tuple[float, float] | None:
+    try:
+        results = [call(rng=seed) for seed in range(seeds)]
+    except Exception:
+        return None
+    pvalue, resamples = np.mean([r.pvalue for r in results]), results[0].n_resamples * seeds
+    return pvalue, math.sqrt(max(pvalue * (1 - pvalue), 1e-3) / resamples) if resamples else 0.0
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    print(json.dumps({name: measure(call, seeds) for name, call, seeds in calls()}))

@@ -1,0 +1,73 @@
+"""Where the gate spends its effort. The clock counts fits, so nothing here depends on speed."""
+
+import pytest
+
+from tests.gate import users
+from tests.gate.helpers import Run, estimator
+from theorems.estimator import test_error as errors
+from theorems.estimator import test_level as level
+from theorems.estimator import test_power as power
+from verify.checks import Probability, instance, tends_to
+from verify.engine.montecarlo.sequential import OutOfTimeError
+from verify.gate.running.blocks import CrashError
+from verify.gate.trials import BothTests
+
+ALL = errors.test_estimation_error, level.test_agreement, power.test_local_power, level.test_size
+
+
+def counted(name, *functions, fits, **settings):
+    clock = lambda: users.Counted.fits  # noqa: E731
+    return Run(estimator(name, **settings), *functions, budget=fits, clock=clock)
+
+
+def test_a_wrong_size_is_refuted_by_the_first_fits_whatever_else_is_waiting():
+    run = counted("CountedMean", *ALL, fits=2 * 2 * 72 + 1)
+    with pytest.raises(OutOfTimeError, match="budget of 289 s ran out"):
+        run.finish(0)
+    size = run.finish(3)
+    assert (size.verdict, size.cut_short) == ("refuted", True)
+    assert "breaks hypothesis SP1" in size.notes[0]
+    news = [line for line in run.lines if line.startswith("estimator-size/size")]
+    assert "at n = 100 (interval" in news[0]
+    assert "Size of the GCM test at n = 1600: refuted" in news[1]
+
+
+def test_a_budget_that_ends_below_the_top_says_what_was_seen():
+    run = counted("CountedMean", level.test_size, fits=150)
+    with pytest.raises(OutOfTimeError):
+        run.finish()
+    [note] = run.schedule.experiments[0].findings()["notes"]
+    assert "far from its limit of 0.05" in note
+
+
+def test_a_borderline_size_does_not_keep_the_other_checks_waiting():
+    @instance(level.SIZE)
+    def on_the_end_of_the_band(experiment):
+        rejects = Probability(
+            "Size", lambda found: found.gcm_pvalue <= 0.07, kind="size", within=tends_to(0.05)
+        )
+        experiment.check(BothTests(experiment.settings), rejects)
+
+    run = counted("Counted", on_the_end_of_the_band, *ALL[:2], fits=12_000, sizes=(100, 400))
+    with pytest.raises(OutOfTimeError):
+        run.finish(0)
+    assert [run.finish(index).verdict for index in (1, 2)] == ["supported", "supported"]
+
+
+def test_neither_workers_nor_other_checks_change_a_measurement():
+    settings = estimator("Jittery", sizes=(100, 400))
+    alone = Run(settings, level.test_agreement).finish()
+    together = Run(settings, level.test_agreement, level.test_the_law_is_confounded, workers=2)
+    assert together.finish().measurements == alone.measurements
+
+
+def test_a_worker_that_dies_is_an_error_of_its_check():
+    with pytest.raises(CrashError, match="died at n = 100"):
+        Run(estimator("Dies"), level.test_size, workers=2).finish()
+
+
+def test_an_interrupt_keeps_what_was_measured():
+    run = Run(estimator("InterruptedAtTheTop"), level.test_size)
+    with pytest.raises(OutOfTimeError, match="interrupted"):
+        run.finish()
+    assert {m.n for m in run.schedule.experiments[0].measurements} == {100}

@@ -1,3 +1,0 @@
-from verify.gate.fixtures import experiment, mean_only
-
-__all__ = ["experiment", "mean_only"]

@@ -1,0 +1,4 @@
+"""Does a test keep its level on data like the user's? Behind `verify.audit` and `verify audit`.
+
+Data moves one way: terms → nulls → sizes → findings → report.
+"""

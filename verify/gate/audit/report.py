@@ -1,0 +1,124 @@
+"""An audit as evidence, which the engine draws like that of any other run."""
+
+import math
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from verify.engine.evidence import store
+from verify.engine.evidence.record import (
+    Check,
+    Claim,
+    Evidence,
+    Measurement,
+    Panel,
+    Paper,
+    Picture,
+    Series,
+    Verdict,
+)
+from verify.engine.report.html import write_html
+from verify.engine.report.text.prose import literal
+from verify.errors import UsageError
+from verify.files import prepare_folder
+from verify.gate.audit.sizes import INFLATED_ABOVE, MISS, SOUND_BELOW, NullSize
+
+if TYPE_CHECKING:
+    from verify.gate.audit.findings import Audit
+
+CLAIM = "audit"
+QQ_POINTS = 200
+VERDICTS: dict[str, Verdict] = {
+    "sound": "supported",
+    "inflated": "refuted",
+    "undecided": "inconclusive",
+}
+
+
+def write_report(audit: "Audit", folder: Path) -> Path:
+    prepare_folder(folder)
+    evidence = as_evidence(audit)
+    try:
+        store.save(evidence, folder / store.FILE_NAME)
+        return write_html(evidence, folder)
+    except OSError as error:
+        raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
+
+
+def as_evidence(audit: "Audit") -> Evidence:
+    claim = Claim(
+        id=CLAIM,
+        title="The test keeps its level on nulls like these data",
+        statement=literal(
+            f"{audit.data}. On them, {audit.test} gives a p-value of {audit.pvalue:.3g}. When x "
+            "and y are drawn afresh, independent given this z, it rejects at level "
+            f"{audit.level:g} less than {SOUND_BELOW * audit.level:g} of the time."
+        ),
+        remark=literal(
+            "\n\n".join([f"Verdict: {audit.verdict}. {audit.conclusion}", *audit.notes])
+        ),
+        limit=False,
+        paper=Paper(title=f"Audit of {audit.test}: {audit.verdict}"),
+    )
+    return Evidence(
+        seed=audit.seed,
+        test=audit.test,
+        seconds=audit.seconds,
+        versions={name: version(name) for name in ("dcrt-verify", "numpy", "scipy")},
+        miss_probability=MISS,
+        claims=[claim],
+        checks=[_check(null, audit.n) for null in audit.nulls],
+    )
+
+
+def _check(null: NullSize, n: int) -> Check:
+    verdict, inflated = VERDICTS[null.verdict], null.verdict == "inflated"
+    factor = INFLATED_ABOVE if inflated else SOUND_BELOW
+    size = Measurement(
+        name="Size",
+        kind="size",
+        n=n,
+        replicates=null.replicates,
+        estimate=None if math.isnan(null.size) else null.size,
+        interval=null.interval,
+        band=(0.0, factor * null.level),
+        basis="bound",
+        because=f"A size over {INFLATED_ABOVE:g} times the level is inflated, and one under "
+        f"{SOUND_BELOW:g} times it is sound.",
+        target=null.level,
+        side="upper",
+        expected="supported",
+        verdict=verdict,
+        method="Clopper-Pearson",
+    )
+    return Check(
+        id=f"{CLAIM}/{null.name.replace(' ', '-')}",
+        claim=CLAIM,
+        role="instance",
+        title=f"The {null.name} null",
+        law=literal(f"Here {null.description}."),
+        verdict=verdict,
+        passed=verdict == "supported",
+        measurements=[size],
+        pictures=[_qq_plot(null)] if null.replicates > null.failures else [],
+    )
+
+
+def _qq_plot(null: NullSize) -> Picture:
+    pvalues = np.sort(null.pvalues)[: null.replicates - null.failures]  # NaN sorts last
+    ranks = np.unique(np.linspace(0, len(pvalues) - 1, QQ_POINTS).round().astype(int))
+    found = Series(
+        label="p-values",
+        style="draw",
+        x=((ranks + 1) / (len(pvalues) + 1)).round(5).tolist(),
+        y=pvalues[ranks].round(5).tolist(),
+    )
+    return Picture(
+        caption=f"QQ plot of the {len(pvalues):,} p-values on the {null.name} null. Below the "
+        "diagonal, they are too small.",
+        x_label="uniform quantile",
+        y_label="p-value",
+        panels=[Panel(series=[found, Series(label="uniform", style="theory", x=[0, 1], y=[0, 1])])],
+    )

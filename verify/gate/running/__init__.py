@@ -1,0 +1,1 @@
+"""Running the gate's checks together, on every core, with the most decisive work first."""
