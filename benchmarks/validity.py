@@ -11,7 +11,7 @@ import zlib
 
 import numpy as np
 from threadpoolctl import threadpool_limits
-from validity_cases import CROSS_FITTED, REMEDIES, SOUND, UNSOUND, Case
+from validity_cases import BLIND, CROSS_FITTED, REMEDIES, SOUND, UNSOUND, Case
 
 from verify import ValidityWarning
 
@@ -19,6 +19,7 @@ LEVEL, TARGET = 0.05, 0.08
 # Each group's cases, and the column that the target applies to.
 GROUPS = {
     "unsound": (UNSOUND, 2),
+    "blind": (BLIND, None),
     "remedy": (REMEDIES, None),
     "sound": (SOUND, 1),
     "cross-fitted": (CROSS_FITTED, 1),

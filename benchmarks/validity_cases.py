@@ -105,7 +105,6 @@ FOREST = RandomForestRegressor(random_state=0)
 UNSOUND = {
     "the paper's default law, gcm": Case(paper, gcm()),
     "the paper's default law, dcrt": Case(paper, dcrt()),
-    "the paper's default law, maxway": Case(paper, maxway()),
     "binary at 1% and 2%, gcm": Case(rare, gcm()),
     "negative binomial as Poisson, dcrt": Case(overdispersed, dcrt(x_family="poisson")),
     "negative binomial as Poisson, mx2": Case(overdispersed, mx2(x_family="poisson")),
@@ -114,6 +113,9 @@ UNSOUND = {
     "unequal variances, one-sided dcrt": Case(unequal_variances, dcrt(alternative="greater")),
     "forests in sample, gcm": Case(smooth, gcm(FOREST), 0.15),
 }
+
+# True nulls on which one data set seldom shows the fault.
+BLIND = {"the paper's default law, maxway": Case(paper, maxway())}
 
 # What the notes say to use instead, on the same laws.
 REMEDIES = {

@@ -73,10 +73,12 @@ def score_gap(first: str = "dCRT", second: str = "GCM test", **bands: Any) -> Va
 def oracle_score(draw: Draw, weights: Floats) -> Floats:
     """Σ weights·(X - E[X|Z]) over its standard deviation given Y and Z, which fix the weights.
 
-    It calls nothing of the tests, so a fault in them cannot cancel.
+    It calls nothing of the tests, so a fault in them cannot cancel. Weights that are all 0 give 0,
+    where the tests have the p-value 1, so such a sample counts as a large gap.
     """
     total = np.vecdot(draw.x - draw.mean_x, weights)
-    return total / np.sqrt(np.vecdot(draw.variance_x * weights, weights))
+    variance = np.vecdot(draw.variance_x * weights, weights)
+    return total / np.sqrt(np.where(variance == 0, 1, variance))
 
 
 def from_oracle(run: AnalysedDraw) -> Floats:

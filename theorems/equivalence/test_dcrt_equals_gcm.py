@@ -15,7 +15,6 @@ from .claims import EQUIVALENCE
 from .laws import BINARY, GAUSSIAN, HETEROSKEDASTIC, POISSON, growing, sparse
 from .measures import (
     HYPOTHESES,
-    LARGE,
     LARGEST,
     MEDIUM,
     SAME_SCORES,
@@ -56,7 +55,7 @@ def test_counts(evidence):
     r"""$X$ is Poisson with log mean $0.3Z$ and $Y$ is binary with log odds $Z/2$, for a standard
     normal $Z$. Each is fitted by its generalised linear model. The dCRT's p-value is the tail of a
     sum of Poisson variables, by a saddlepoint approximation."""
-    evidence.check(trial(POISSON, fitted, BOTH), *CONCLUSIONS, *HYPOTHESES, n=LARGE)
+    evidence.check(trial(POISSON, fitted, BOTH), *CONCLUSIONS, *HYPOTHESES, n=(100, 800, 12_800))
 
 
 @instance(EQUIVALENCE)

@@ -112,7 +112,7 @@ def test_poisson_response(evidence):
 
 @instance(GCM_IS_OPTIMAL)
 def test_curved_means_and_a_skewed_x(evidence):
-    r"""Power curve at level 0.025, for curved means and a skewed $X$
+    r"""Power curve at level 0.025, for curved means and a skewed X
 
     $Z$ is uniform on $(-1, 1)$, and $X$ is $Z^2$ plus a gamma error with standard deviation
     $0.2 + 0.05Z$. $Y$ is Gaussian, with $g_0 = 3Z^2 - Z$ and $h_g = 2Z^2$. Both means are fitted in

@@ -4,11 +4,13 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import strategies as st
+from scipy import stats
 
 from verify.checks import (
     Claim,
     ConditionalProbability,
     ConditionalValue,
+    Distance,
     Probability,
     approaching,
     at_least,
@@ -16,6 +18,7 @@ from verify.checks import (
     bounded_by,
     exactly,
 )
+from verify.engine.checking import rules
 from verify.engine.checking.roles import conclude
 from verify.engine.recorder import Recorder
 from verify.engine.settings import Settings
@@ -107,6 +110,13 @@ def test_the_thorough_profile_climbs_higher_with_tighter_bands():
     assert (standard.n, thorough.n) == (16, 64)
     assert standard.band == pytest.approx((0.45, 0.55))
     assert thorough.band == pytest.approx((0.466, 0.534))
+
+
+def test_the_thorough_profile_keeps_a_band_that_it_could_not_decide_if_tighter():
+    band = exactly(0, resolution=0.012, because="Uniform draws.")
+    distance = Distance("Distance", to=stats.uniform(), within=band)
+    plan = rules.prepared([distance], LADDER, CLAIM, "instance", "thorough")
+    assert plan.quantities[0].within.resolution == 0.012
 
 
 def exact(role, holds, cases):

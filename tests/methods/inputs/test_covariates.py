@@ -22,7 +22,8 @@ import verify
 from tests.methods.data import both, every_test
 from verify.methods.inputs import covariates
 
-pytestmark = pytest.mark.filterwarnings("error")
+# These data are small or awkward on purpose, so a doubt about validity is no fault.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::verify.ValidityWarning")
 N, RNG = 240, np.random.default_rng(0)
 CODES, (AGE, INCOME) = RNG.integers(3, size=N), RNG.normal(size=(2, N))
 LABELS = np.array(["10", "20", "30"])[CODES]
@@ -131,7 +132,6 @@ PICKERS = {
 }
 
 
-@pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
 @pytest.mark.parametrize("model", PICKERS.values(), ids=PICKERS)
 def test_a_model_that_picks_columns_gets_the_callers_table(model):
     assert verify.gcm(X, Y, FRAME, **both(model)).statistic == on_own_table(model, FRAME)
@@ -146,7 +146,6 @@ def test_a_pipeline_is_cross_fitted_on_any_frame(z):
     assert found.statistic == pytest.approx(expected.statistic)
 
 
-@pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
 @every_test
 def test_every_test_hands_over_the_table(test):
     encode = ColumnTransformer([("factor", OneHotEncoder(), [0])], remainder="passthrough")
@@ -209,7 +208,6 @@ class BareClassifier:
         return self.inner.chances(z)[:, self.columns]
 
 
-@pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
 @pytest.mark.parametrize(
     ("y", "columns"), [(Y > 0, [0, 1]), (Y > 0, 1), (Y > 0, [1]), (CODES**2, [0, 1, 2])]
 )
@@ -230,7 +228,6 @@ def wide_and_sparse(n=100_000, p=20_000):
     return *rng.normal(size=(2, n)), z
 
 
-@pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
 @pytest.mark.parametrize("as_factor", [False, True])
 def test_a_large_sparse_z_stays_sparse_or_is_refused(as_factor):
     x, y, z = wide_and_sparse()

@@ -17,7 +17,7 @@ from verify.engine.montecarlo.looks import LOOKS, look_at_least
 from verify.engine.montecarlo.quantities import Quantity
 from verify.engine.montecarlo.sequential import MapBlocks, Sampler
 from verify.engine.montecarlo.streams import Streams
-from verify.engine.montecarlo.tally import judge
+from verify.engine.montecarlo.tally import Tally, judge
 from verify.engine.montecarlo.trials import Trial
 
 _STEP = 4  # each rung that the engine adds is this many times the last
@@ -106,7 +106,21 @@ class Ladder:
         self._rungs += rungs
         while waiting := [r.tally for r in rungs if not (r.tally.done or self._gives_way(r))]:
             self._sampler(rungs[0].n).advance(waiting)
+            # Read before pausing, so that a refutation does not wait for the next turn.
+            for rung in rungs:
+                is_final = rung.basis == "limit" and rung.expected and not self._can_climb(rung)
+                if is_final and rung.tally.verdict == "refuted":
+                    self._read_trend(rung)
             yield rungs[0].n
+
+    def _read_trend(self, rung: Rung) -> Tally:
+        """Gives the tally to add to, if the trend is not yet shown."""
+        assert rung.band is not None
+        earlier, target = self._earlier(rung), rung.band.target(rung.n)
+        rung.trend, wanted = limits.trend(
+            earlier.tally, rung.tally, rung.n / earlier.n, target, rung.band.side
+        )
+        return wanted
 
     def _can_climb(self, rung: Rung) -> bool:
         return rung.basis == "limit" and bool(rung.expected) and rung.n < (self.up_to or 0)
@@ -146,11 +160,7 @@ class Ladder:
             while rung.tally.verdict == "inconclusive" and rung.tally.extend(most):
                 yield from self._advance(rung)
         while rung.tally.verdict == "refuted":
-            target, side = rung.band.target(rung.n), rung.band.side
-            rung.trend, wanted = limits.trend(
-                earlier.tally, rung.tally, rung.n / earlier.n, target, side
-            )
-            order = (earlier, rung) if wanted is earlier.tally else (rung, earlier)
+            order = (earlier, rung) if self._read_trend(rung) is earlier.tally else (rung, earlier)
             chosen = None if rung.trend else next((r for r in order if r.tally.extend(most)), None)
             if chosen is None:
                 return

@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 from verify.engine.checking.roles import expects_failure
+from verify.engine.checking.rungs import rungs_at
 from verify.engine.evidence.record import Claim, Role
 from verify.engine.montecarlo.bands import KINDS_WITH_UNITS, Band
 from verify.engine.montecarlo.limits import SPAN
@@ -79,14 +80,7 @@ def prepared(
     if climb and claim.limit:
         sizes += [sizes[-1] * step for step in further]
         up_to = up_to and up_to * max(further, default=1)
-    sharpened = [
-        replace(
-            q,
-            within=q.within and q.within.sharpened(sharpness),
-            outside=q.outside and q.outside.sharpened(sharpness),
-        )
-        for q in settled
-    ]
+    sharpened = [_sharpened(quantity, sharpness, sizes, role) for quantity in settled]
     return Prepared(sharpened, list(map(int, sizes)), up_to and int(up_to))
 
 
@@ -111,6 +105,20 @@ def points_of(over: Mapping[str, Iterable[Any]] | None) -> list[dict[str, Any]]:
         if len(set(map(repr, axes[-1]))) < len(axes[-1]):
             raise ValueError(f"over repeats a value of {name!r}: {values!r}")
     return [dict(zip(over, values, strict=True)) for values in product(*axes)]
+
+
+def _sharpened(quantity: Quantity, factor: float, sizes: Sequence[int], role: Role) -> Quantity:
+    """With a finer resolution, unless no number of replicates could decide that."""
+    if factor == 1:
+        return quantity
+    bands = {name: getattr(quantity, name) for name in ("within", "outside")}
+    finer = replace(quantity, **{k: band and band.sharpened(factor) for k, band in bands.items()})
+    try:
+        for n in sizes:
+            rungs_at(finer, n, role, n == sizes[-1])
+    except ValueError:
+        return quantity
+    return finer
 
 
 def _require_ladder(sizes: Sequence[int], claims_a_limit: bool, is_read_along_n: bool) -> None:

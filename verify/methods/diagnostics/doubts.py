@@ -41,14 +41,14 @@ def _doubts(
     found: list[str | None] = [doubt for checked in models for doubt in checked.doubts]
     # A number that cannot be computed is NaN, which raises no doubt.
     with np.errstate(all="ignore"):
-        r = residuals.Residuals.of(fit, alternative)
+        r, z = residuals.Residuals.of(fit, alternative), fitted.z.for_checks()
+        z = np.empty((n, 0)) if z is None else z[:n]
         # With one mean known, the other may be as wrong as it likes.
         if not any(is_known(checked.model) for checked in models):
             for_x, for_y = (regressions.Examined(checked, n) for checked in models)
-            z = fitted.z.for_checks()
             found.append(
                 regressions.shared_shrinkage(r, for_x, for_y)
-                or residuals.shared_pattern(r, means, None if z is None else z[:n])
+                or residuals.shared_pattern(r, means, z)
             )
             if same_rows:
                 found.append(regressions.many_coefficients(for_x, for_y))
@@ -60,5 +60,5 @@ def _doubts(
             laws = [(m, checked.variable.family) for m, checked in zip(means, models, strict=True)]
             found.append(residuals.few_events(r, laws, studentised=not trusts_variance))
         if trusts_variance:
-            found.append(residuals.wrong_variance(r, fit))
+            found.append(residuals.wrong_variance(r, fit, [np.array(means).T, z]))
     return [doubt for doubt in found if doubt]

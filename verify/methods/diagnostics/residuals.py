@@ -14,6 +14,7 @@ SP1 = "The fits' errors must have a product well below 1/√n (hypothesis SP1)"
 # A statistic whose variance is this many times too large rejects 7.5% of true nulls.
 LARGEST_VARIANCE_RATIO = 1.21
 BEYOND_CHANCE = 2.5  # standard errors
+BEYOND_SKEWED_CHANCE = 3.5  # for a sum of products of squares, whose upper tail is long
 # A GCM statistic this large is evidence under any variance. Dependence that strong can itself
 # make the variances move together, in a law that would be sound under the null.
 DECISIVE = 3.5
@@ -85,8 +86,11 @@ def few_events(r: Residuals, laws: list[tuple[Floats, str]], *, studentised: boo
     )
 
 
-def wrong_variance(r: Residuals, fit: Fit) -> str | None:
-    """r_x² against the fitted Var[X|Z]: on average, and then where y varies most."""
+def wrong_variance(r: Residuals, fit: Fit, columns: list[Floats]) -> str | None:
+    """r_x² against the fitted Var[X|Z]: on average, and then where y varies most.
+
+    `columns` holds matrices, of z or of the fits, along which both variances may change.
+    """
     fitted = fit.expand(fit.variance_x) * (1 / r.unit_x**2)
     total, squares = float(fitted.sum()), r.x * r.x
     dispersion = r.n / total
@@ -110,9 +114,12 @@ def wrong_variance(r: Residuals, fit: Fit) -> str | None:
     level = float(weights @ fitted) / total
     weights -= level
     excess = float(gaps @ weights)
-    ratio = 1 + excess / (r.n * level) if level > 0 else 1.0
     chance = math.sqrt((gaps @ gaps) * ((noise * weights) @ weights) / noise.sum())
-    if ratio * max(dispersion, 1) > LARGEST_VARIANCE_RATIO and excess > BEYOND_CHANCE * chance:
+    if not excess > BEYOND_SKEWED_CHANCE * chance:
+        # Row by row the squares are too noisy in a small sample. Along a column they are not.
+        excess = _shared_trend(np.stack([gaps, weights]), columns)
+    ratio = 1 + excess / (r.n * level) if level > 0 else 1.0
+    if excess > 0 and ratio * max(dispersion, 1) > LARGEST_VARIANCE_RATIO:
         return (
             f"{hypothesis}, but x varies more where y does, so the statistic's variance is "
             f"{ratio * dispersion:.2f} times what the test assumes. Use gcm, or dcrt with "
@@ -121,23 +128,20 @@ def wrong_variance(r: Residuals, fit: Fit) -> str | None:
     return None
 
 
-def shared_pattern(r: Residuals, means: list[Floats], z: Floats | None) -> str | None:
+def shared_pattern(r: Residuals, means: list[Floats], z: Floats) -> str | None:
     """A curve along either fit, or a line or a curve along one column, in both residuals."""
     centred = np.stack([r.x - r.x.sum() / r.n, r.y - r.y.sum() / r.n])
     suspects = _suspects(r, centred, np.array(means).T, lines=False)
     tried = len(means)
-    if z is not None and z.shape[1]:
+    if z.shape[1]:
         suspects += _suspects(r, centred, z, lines=True)
         tried += 2 * z.shape[1]
     # Under dependence the two residuals move as one, so chance gets one try for each pattern.
     needed = -ndtri(0.005 / tried)
     for column, curved in suspects:
-        pattern = _pattern(column, curved)
-        slopes = centred @ pattern
-        left = centred - slopes[:, None] * pattern
-        errors = np.sqrt(np.square(left) @ np.square(pattern))
+        slopes, is_real = _slopes_along(_pattern(column, curved), centred, needed)
         shift = float(slopes.prod()) / math.sqrt(r.n)
-        if r.is_harmful(shift) and (np.abs(slopes) > needed * errors).all():
+        if r.is_harmful(shift) and is_real:
             return (
                 f"{SP1}, but both residuals follow the same {'curve' if curved else 'line'} in z, "
                 f"which moves the statistic by about {shift / max(r.spread, 1):.2g} standard "
@@ -162,6 +166,29 @@ def confounding_in_gaps(r: Residuals, incomplete: Bools) -> str | None:
         f"has missing values, which moves the statistic by about {shift:.2g} standard errors. "
         "Use the complete rows."
     )
+
+
+def _shared_trend(pair: Floats, columns: list[Floats]) -> float:
+    """The largest part of the pair's inner product that one column explains, if beyond chance."""
+    pair = pair - pair.mean(axis=1, keepdims=True)
+    needed, found = -ndtri(0.005 / sum(block.shape[1] for block in columns)), [0.0]
+    for block in columns:
+        # A quick screen. Rounding can only make it pick another column.
+        squares = np.einsum("ij,ij->j", block, block) - block.sum(axis=0) ** 2 / len(block)
+        parts = (pair @ block).prod(axis=0) / np.where(squares > 0, squares, np.inf)
+        if parts.size and parts.max() > 0:
+            pattern = _pattern(block[:, parts.argmax()], curved=False)
+            slopes, is_real = _slopes_along(pattern, pair, needed)
+            found += [float(slopes.prod())] if is_real else []
+    return max(found)
+
+
+def _slopes_along(pattern: Floats, centred: Floats, needed: float) -> tuple[Floats, bool]:
+    """Each row's slope, and whether all exceed `needed` of their robust standard errors."""
+    slopes = centred @ pattern
+    left = centred - slopes[:, None] * pattern
+    errors = np.sqrt(np.square(left) @ np.square(pattern))
+    return slopes, bool((np.abs(slopes) > needed * errors).all())
 
 
 def _count_moments(mean: Floats, family: str) -> tuple[Floats, Floats]:

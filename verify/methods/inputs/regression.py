@@ -115,7 +115,12 @@ class CheckedModel:
             return fit_and_predict(
                 self.model, self.given, variable.values, variable.family, self.splits
             )
-        except _FAILURES as error:
+        except Exception as error:
+            # Each kind of table has its own errors for being indexed like an array.
+            if isinstance(error, MemoryError) or not (
+                self.on_table or isinstance(error, _FAILURES)
+            ):
+                raise
             failure = f"{self.label} failed: {error}"
             if z.flaw is not None:
                 raise ValueError(f"{failure}\nThe cause may be that {z.flaw}") from error
