@@ -19,6 +19,10 @@ def pvalues(rng, n, size):
     return stats.norm.sf(rng.normal(size=(size, n)) + 3 * (np.arange(n) < n // 5))
 
 
+def adjusted(rng, n, size):
+    return stats.false_discovery_control(pvalues(rng, n, size), axis=1)
+
+
 def false_share(p):
     found = p <= 0.1
     return found[:, p.shape[1] // 5 :].sum(axis=1) / np.maximum(found.sum(axis=1), 1)
@@ -27,8 +31,7 @@ def false_share(p):
 @instance(FDR)
 def test_adjusted_pvalues(evidence):
     """One-sided normal tests, of which a fifth have mean 3."""
-    adjusted = lambda p: false_share(stats.false_discovery_control(p, axis=1))  # noqa: E731
-    evidence.check(pvalues, Mean("FDR", adjusted, between=(0, 1), within=BAND), n=(10, 100))
+    evidence.check(adjusted, Mean("FDR", false_share, between=(0, 1), within=BAND), n=(10, 100))
 
 
 @control(FDR, breaks="the step-up rule")

@@ -102,7 +102,9 @@ def test_a_search_over_arrays(evidence):
 
 @control(CENTRAL_LIMIT, breaks="the Lyapunov condition")
 def test_a_search_without_lyapunov(evidence):
-    """Arrays of independent terms with finite variances, and nothing more."""
+    """A search without the Lyapunov condition
+
+    Arrays of independent terms with finite variances, and nothing more."""
     evidence.search(
         families.arrays_without_lyapunov(),
         distance(lambda row: row.standardised, outside=tends_to(0)),

@@ -109,7 +109,8 @@ def test_the_command_finds_quadratic_confounding_and_names_stay_text(noise, tmp_
     assert "&lt;b&gt;$x_1$&lt;/b&gt; &amp; 5%" in page
     assert "<b>$x" not in page
     checks = store.load(out).checks
-    assert [check.id for check in checks if check.verdict == "refuted"] == ["audit/nonlinear"]
+    assert [check.id for check in checks if not check.passed] == ["audit/nonlinear"]
+    assert "the test warned: The fits' errors must" in printed
     assert page.count("QQ plot of the") >= len(checks) == sum(len(c.pictures) for c in checks)
 
 

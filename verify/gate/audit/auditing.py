@@ -4,6 +4,7 @@ import inspect
 import numbers
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -84,7 +85,10 @@ def audit(
     _check_arguments(test, level, budget, options)
     seed = _seed_from(rng)
     data, bound, nulls = prepare(x, y, z, test, options)
-    pvalue = bound.pvalue(data.x.values, data.y.values, np.random.default_rng(seed))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        pvalue = bound.pvalue(data.x.values, data.y.values, np.random.default_rng(seed))
+    warned = dict.fromkeys(f"On the data themselves the test warned: {w.message}" for w in caught)
 
     pause = 0.2 if sys.stderr and sys.stderr.isatty() else 10
     bar = tqdm(desc="Auditing", bar_format=PROGRESS, mininterval=pause, miniters=1, leave=False)
@@ -116,7 +120,7 @@ def audit(
         nulls=tuple(sizes),
         cause=cause,
         instead=instead,
-        notes=(*notes, *simulator.notes),
+        notes=(*notes, *simulator.notes, *warned),
         seed=seed,
         seconds=time.time() - started,
     )

@@ -1,6 +1,7 @@
 """x, y and z from the named columns of a table. What cannot be read for certain is an error."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -190,7 +191,8 @@ def _numbers(column: _Column, readings: dict[str, list[str]], certain: set[str])
 
 
 def _levels(column: _Column, notes: list[str]) -> list[str]:
-    levels = list(dict.fromkeys(column.cells))
+    counts = Counter(column.cells)
+    levels = list(counts)
     if len(levels) > MOST_NUMERIC_LEVELS and all(re.match(r"\W*\d", level) for level in levels):
         raise column.error(0, "like a date or a number with a unit; convert it, or leave it out")
     if len(levels) > max(MOST_NUMERIC_LEVELS, 0.9 * len(column.cells)):
@@ -200,5 +202,8 @@ def _levels(column: _Column, notes: list[str]) -> list[str]:
         if (first := spelt.setdefault(" ".join(level.casefold().split()), level)) != level:
             position = column.cells.index(level)
             raise column.error(position, f"but an earlier row has {first!r}; spell them alike")
-    notes.append(f"Column {column.name!r} was read as text, with {len(levels)} levels.")
+    # A level that occurs once is often a typing error.
+    lone = [column.lines[column.cells.index(level)] for level in levels if counts[level] == 1]
+    once = f"; a level occurs only once in {rows_in_words(lone)}" if lone else ""
+    notes.append(f"Column {column.name!r} was read as text, with {len(levels)} levels{once}.")
     return column.cells

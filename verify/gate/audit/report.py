@@ -69,7 +69,13 @@ def as_evidence(audit: "Audit") -> Evidence:
         versions={name: version(name) for name in ("dcrt-verify", "numpy", "scipy")},
         miss_probability=MISS,
         claims=[claim],
-        checks=[_check(null, audit.n) for null in audit.nulls],
+        checks=[
+            _unjudged(check)
+            if audit.verdict == "inflated" and null.verdict == "undecided"
+            else check
+            for null in audit.nulls
+            for check in [_check(null, audit.n)]
+        ],
     )
 
 
@@ -104,6 +110,15 @@ def _check(null: NullSize, n: int) -> Check:
         measurements=[size],
         pictures=[_qq_plot(null)] if null.replicates > null.failures else [],
     )
+
+
+def _unjudged(check: Check) -> Check:
+    """Once one null is inflated the others are left as they are, which is no failure of theirs."""
+    blank = dict.fromkeys(("band", "basis", "expected", "verdict"))
+    sizes = [m.model_copy(update=blank | {"because": ""}) for m in check.measurements]
+    law = f"{check.law} It was left undecided, because another null had settled the verdict."
+    survey = {"role": "survey", "verdict": None, "passed": True}
+    return check.model_copy(update=survey | {"measurements": sizes, "law": law})
 
 
 def _qq_plot(null: NullSize) -> Picture:

@@ -4,15 +4,15 @@ from typing import Any
 
 from verify.engine.evidence.record import Evidence
 from verify.engine.report import numbers
+from verify.engine.report.blind_review import for_blind_review
 from verify.engine.report.content import checks, method, plots, sample_size
 from verify.engine.report.content.claims import VERDICTS, label, sections
 from verify.engine.report.content.overview import Overview
-from verify.engine.report.local_paths import without_local_paths
 from verify.engine.report.prose_fields import with_macros_expanded
 
 
 def context(evidence: Evidence) -> dict[str, Any]:
-    evidence = without_local_paths(with_macros_expanded(evidence))
+    evidence = for_blind_review(with_macros_expanded(evidence))
     overview = Overview(evidence, sections(evidence))
     surveys = sample_size.surveys(overview.sections)
     return {

@@ -81,15 +81,18 @@ class Scale(NamedTuple):
     ticks: Ticks
 
 
-def scale_for(values: Iterable[float | str], margin: float, most_ticks: int = 5) -> Scale:
+def scale_for(
+    values: Iterable[float | str], margin: float, most_ticks: int = 5, width: float = math.inf
+) -> Scale:
     """Words are spaced evenly, and positive numbers over a wide range logarithmically.
 
-    A few values get a tick each.
+    A few values get a tick each. Words are shortened until all of them fit in `width`.
     """
     distinct = list(dict.fromkeys(values))
     numbers = sorted(value for value in distinct if not isinstance(value, str))
     if len(numbers) < len(distinct) or not distinct:
-        ticks = [(float(k), _shortened(value)) for k, value in enumerate(distinct)]
+        letters = int(min(max((width / max(len(distinct), 1) - 2) / DIGIT_WIDTH, 4), 12))
+        ticks = [(float(k), _shortened(value, letters)) for k, value in enumerate(distinct)]
         return Scale(distinct.index, (-0.5, max(len(distinct), 1) - 0.5), ticks)
     is_log = 0 < 16 * numbers[0] <= numbers[-1]
     place: Callable[[Any], float] = logarithm if is_log else float
@@ -99,9 +102,9 @@ def scale_for(values: Iterable[float | str], margin: float, most_ticks: int = 5)
     return Scale(place, ends, (log_ticks if is_log else round_ticks)(ends, most_ticks))
 
 
-def _shortened(value: float | str) -> str:
+def _shortened(value: float | str, letters: int) -> str:
     text = value if isinstance(value, str) else brief(value)
-    return text if len(text) <= 12 else text[:11] + "…"
+    return text if len(text) <= letters else text[: letters - 1] + "…"
 
 
 def scale_of_n(sizes: Iterable[int | None], margin: float = 0.17) -> Scale:

@@ -34,7 +34,7 @@ def draw_scores(search: Search) -> Drawing | None:
         scores = [logarithm(max(score, 0.01)) for score in scores]
     tolerance = 0.0 if is_log else 1.0
     y_span = padded(span([*scores, *((-0.5,) if is_log else (0.0, 1.15))]), 0.07)
-    scale = scale_for(xs, 0.06, 6)
+    scale = scale_for(xs, 0.06, 6, width=0.85 * _SIZE[0])
     drawing = Drawing(*_SIZE, f"The scores of {len(search.laws)} laws against {name}")
     frame = Frame(drawing, scale.span, y_span, (log_ticks if is_log else round_ticks)(y_span))
     edge = [(frame.left, frame.y(tolerance)), (frame.right, frame.y(tolerance))]

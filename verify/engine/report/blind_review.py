@@ -26,7 +26,7 @@ _FORMULA = re.compile(r"(\$\$?[^$]+\$\$?)")
 _COMMANDS, _FILE_NAMES = ("command", "replay"), ("baseline", "estimator", "test")
 
 
-def without_local_paths(evidence: Evidence) -> Evidence:
+def for_blind_review(evidence: Evidence) -> Evidence:
     return with_text(evidence, _cleaned)
 
 
