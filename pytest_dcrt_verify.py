@@ -2,6 +2,8 @@
 
 pytest loads this in every project where dcrt-verify is installed, and such a project may have a
 `verify` of its own. So nothing here imports that name until an option or a check asks for it.
+
+PYTEST_DONT_REWRITE: `verify run` imports this before pytest starts, which would warn of that.
 """
 
 import argparse

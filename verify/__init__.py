@@ -1,6 +1,7 @@
 """Conditional independence tests, and Monte Carlo checks of their theory.
 
-Names load on first use, because pytest imports this package in every project that installs it.
+Names load on first use, so that the commands start quickly.
+PYTEST_DONT_REWRITE keeps pytest from warning that `verify run` imported it first.
 """
 
 from importlib import import_module

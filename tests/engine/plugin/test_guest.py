@@ -96,6 +96,7 @@ def test_ordinary():
     done = command("run", here / "claims", "-n1", PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
     assert done.returncode == 1, done.stdout + done.stderr
     assert "2 failed, 3 passed" in done.stdout
+    assert "RewriteWarning" not in done.stdout
     made = {path.relative_to(here).parts[0] for path in set(here.rglob("*")) - before}
     assert made == {"reports"}
 

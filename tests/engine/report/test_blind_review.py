@@ -6,7 +6,7 @@ from tests.engine.report import samples
 from verify.engine.evidence.record import Comparison
 from verify.engine.report.html import write_html
 from verify.engine.report.latex import write_latex
-from verify.engine.report.local_paths import without_local_paths
+from verify.engine.report.blind_review import for_blind_review
 
 PATHS = [
     "/home/ada/paper/test_x.py", "/home/ada", "/Users/ada/", "~/ada/x.py", "~ada/x.py",
@@ -17,7 +17,7 @@ PATHS = [
 
 def cleaned(**fields):
     check = samples.check("a", "b", "instance", [], **fields)
-    return without_local_paths(samples.run([], [check])).checks[0]
+    return for_blind_review(samples.run([], [check])).checks[0]
 
 
 @pytest.mark.parametrize("path", PATHS)
