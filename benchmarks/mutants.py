@@ -19,6 +19,8 @@ from runs import ROOT, altered_copy, first_failed_verdict, only
 ROUNDING, STANDARD_ERRORS = 1e-6, 5
 SECONDS_TO_PROBE = 120  # some mutants never end
 TARGET = 0.9
+# The other checks give no verdict, or never call the tests.
+CAN_NOTICE = "not (survey or conditional_convergence or exact_statements)"
 
 
 def probe(root: Path) -> dict | None:
@@ -52,7 +54,7 @@ def fate(mutant: Mutant, right: dict) -> tuple[str, str]:
         likely = (
             only("dcrt-validity") if "resampling" in mutant.file else ["-k", "public_functions"]
         )
-        check = first_failed_verdict(copy, [likely, []])
+        check = first_failed_verdict(copy, [["-n", "0", *likely], ["-k", CAN_NOTICE]])
     moved = f"moves a p-value by {move:.2g}"
     return ("caught", f"{moved}; {check['id']}") if check else ("SURVIVED", moved)
 
