@@ -46,3 +46,14 @@ class SmoothMeans:
 
     def _g(self, z: Floats, n: int) -> Floats:
         return self.offset + z * (1 + self.h_g / math.sqrt(n) * z)
+
+
+class WavyMeans(SmoothMeans):
+    """Both means are the kernel's third eigenfunction, scaled to have norm 2."""
+
+    def mean_x(self, z: Floats) -> Floats:
+        frequency = 5 * np.pi / 2
+        return math.sqrt(8) / frequency * np.sin(frequency * z)
+
+    def _g(self, z: Floats, n: int) -> Floats:
+        return self.mean_x(z)

@@ -9,7 +9,7 @@ from verify.checks import Quantile, at_most, control, instance, tends_to
 from verify.methods.gcm import gcm_test
 from verify.methods.outcome import normal_test
 
-from ..laws.sobolev import SmoothMeans
+from ..laws.sobolev import SmoothMeans, WavyMeans
 from ..notation import result
 from .local_power import AT_LEVEL, LADDER, fitted, in_sample_error, power, power_at, size
 
@@ -42,7 +42,8 @@ def scaled_errors(law, rng, n, replicates):
 def test_smooth_means(evidence):
     r"""$\mu_x = \sin(\pi z/2)$, $\mu_y = z$ and $h_g = z^2$, with $h_\beta = 0$ for the size and
     3.2 for the power. The product of the fits' errors falls as $n^{-2/3}$, faster than the
-    $n^{-1/2}$ that Theorem 3 needs."""
+    $n^{-1/2}$ that Theorem 3 needs. That rate is also measured where it is harder to reach: both
+    means are a multiple of $\sin(5\pi z/2)$ with norm 2, which a penalty flattens far more."""
     null, alternative = SmoothMeans(h_g=1), SmoothMeans(h_beta=3.2, h_g=1)
     evidence.check(partial(gcm, null), size("Size", within=AT_LEVEL), n=LADDER)
     evidence.check(
@@ -55,10 +56,10 @@ def test_smooth_means(evidence):
         of at most $1/(2n\sqrt\lambda) + \lambda$ for every $\lambda$, and so of at most
         $3 (4n)^{-2/3}$. By Markov's inequality the product's median is at most twice that.""",
     )
-    product = Quantile(
-        "∛n² × product of the fits' errors", within=bound, hypothesis=True, replicates=72
-    )
-    evidence.check(partial(scaled_errors, null), product, n=(400, 1600, 6400))
+    for law, which in ((null, ""), (WavyMeans(), ", wavy means")):
+        name = f"∛n² × product of the fits' errors{which}"
+        product = Quantile(name, within=bound, hypothesis=True, replicates=72)
+        evidence.check(partial(scaled_errors, law), product, n=(400, 1600, 6400))
 
 
 @instance(KERNEL_RIDGE)

@@ -89,6 +89,34 @@ def test_the_post_lasso(evidence):
     evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600), relaxed=True)
 
 
+@instance(DOUBLE_ROBUSTNESS)
+def test_cross_fitting_a_model_that_interpolates(evidence):
+    r"""$Z$ is uniform on $(0, 1)$, and $X$ and $Y$ are $N(\sin Z, 1)$. Kernel ridge fits $Y$. The
+    fit for $X$ is a straight line on $\sin Z$, except that it repeats each row that it has seen,
+    so it leaves residuals only if it is cross-fitted. There are two folds."""
+
+    def replicate(rng, n):
+        z, (r_x, r_y) = rng.random(n), rng.standard_normal((2, n))
+        models = {"x_model": Memorises(), "y_model": "kernel-ridge", "cross_fit": 2}
+        found = verify.gcm(np.sin(z) + r_x, np.sin(z) + r_y, z, alternative="less", **models)
+        return found.pvalue - oracle_pvalue(r_x, r_y, 1.0, "less")
+
+    evidence.check(one_at_a_time(replicate), GAP, n=(200, 800, 3200), relaxed=True)
+
+
+class Memorises(BaseEstimator):
+    def fit(self, z, x):
+        order = np.argsort(z[:, 0])
+        self.z_, self.x_ = z[order, 0], x[order]
+        self.line_ = np.polyfit(np.sin(self.z_), self.x_, 1)
+        return self
+
+    def predict(self, z):
+        place = np.searchsorted(self.z_, z[:, 0]).clip(max=len(self.z_) - 1)
+        line = np.polyval(self.line_, np.sin(z[:, 0]))
+        return np.where(self.z_[place] == z[:, 0], self.x_[place], line)
+
+
 class HalfTheMean(BaseEstimator):
     """A fit for X that has the second column's effect right, and lacks the first's."""
 
