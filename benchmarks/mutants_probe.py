@@ -9,12 +9,16 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression, Ridge
 
 import verify
+from verify.methods.dcrt import dcrt_test
+from verify.methods.fit import fit_regressions
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 # The family of x, its intercept and n. Each range of means has its own way to resample.
@@ -35,7 +39,19 @@ def draw(family: str, intercept: float, n: int) -> tuple[np.ndarray, ...]:
     return x[:n], 3 * z[:n, 0] + rng.exponential(size=n), z[:n], x[n:], z[n:]
 
 
-def calls() -> Iterator[tuple[str, Callable[..., verify.Result], int]]:
+def last_of_a_batch(
+    law: tuple[str, float, int], alternative: str, n_resamples: float, rng: int
+) -> SimpleNamespace:
+    """The dCRT as the checks, the gate and the study call it, on several replicates at once."""
+    x, y, z, *_ = draw(*law)
+    x, y = np.stack([x[::-1], x, x]), np.stack([y, y[::-1], y])
+    fit = fit_regressions(x, y, z, x_model="glm", y_model="glm", x_family=law[0])
+    found = dcrt_test(fit, alternative, n_resamples=n_resamples, rng=rng)
+    resamples = min(n_resamples, 9999) if np.any(found.resampled) else 0
+    return SimpleNamespace(pvalue=float(found.pvalue[-1]), n_resamples=resamples)
+
+
+def calls() -> Iterator[tuple[str, Callable[..., Any], int]]:
     """A name, a call that takes a seed, and how many seeds to average over."""
     for law, alternative in product(LAWS, ALTERNATIVES):
         x, y, z, *unlabeled = draw(*law)
@@ -64,9 +80,12 @@ def calls() -> Iterator[tuple[str, Callable[..., verify.Result], int]]:
             call = partial(getattr(verify, test), alternative=alternative, **usual | options)
             seeds = 60 if options.get("n_resamples") == 3 and alternative == "greater" else 1
             yield f"{test}, way {place}, {law}, {alternative}", call, seeds
+        for resamples in (9999, math.inf):
+            call = partial(last_of_a_batch, law, alternative, resamples)
+            yield f"a batch, {resamples} resamples, {law}, {alternative}", call, 1
 
 
-def measure(call: Callable[..., verify.Result], seeds: int) -> tuple[float, float] | None:
+def measure(call: Callable[..., Any], seeds: int) -> tuple[float, float] | None:
     try:
         results = [call(rng=seed) for seed in range(seeds)]
     except Exception:
