@@ -21,8 +21,8 @@ def counted(name, *functions, fits, **settings):
 
 
 def test_a_wrong_size_is_refuted_by_the_first_fits_whatever_else_is_waiting():
-    run = counted("CountedMean", *ALL, fits=2 * 2 * 72 + 1)
-    with pytest.raises(OutOfTimeError, match="budget of 289 s ran out"):
+    run = counted("CountedMean", *ALL, fits=2 * 4 * 72 + 1)
+    with pytest.raises(OutOfTimeError, match="budget of 577 s ran out"):
         run.finish(0)
     size = run.finish(3)
     assert (size.verdict, size.cut_short) == ("refuted", True)
@@ -30,6 +30,17 @@ def test_a_wrong_size_is_refuted_by_the_first_fits_whatever_else_is_waiting():
     news = [line for line in run.lines if line.startswith("estimator-size/size")]
     assert "at n = 100 (interval" in news[0]
     assert "Size of the GCM test at n = 1600: refuted" in news[1]
+
+
+def test_a_verdict_at_a_small_n_comes_before_any_fit_at_the_largest():
+    run = counted("CountedMean", *ALL, fits=2 * 3 * 72 + 1)
+    with pytest.raises(OutOfTimeError):
+        run.finish(0)
+    size, error = (line for line in run.lines if line.startswith("estimator-"))
+    assert "far from its limit" in size
+    assert "larger than at n/4 at n = 400: refuted" in error
+    # Its errors were not measured, so nothing may be said of them.
+    assert run.schedule.experiments[0].findings()["notes"] == []
 
 
 def test_a_budget_that_ends_below_the_top_says_what_was_seen():

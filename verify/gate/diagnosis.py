@@ -20,20 +20,22 @@ def diagnose(measurements: Sequence[Measurement]) -> list[str]:
     for m in measurements:
         if m.purpose == "hypothesis" and m.estimate is not None:
             ladders.setdefault(m.name, []).append(m)
+    if PRODUCT not in ladders:  # the budget ended first
+        return []
     findings = [
-        *_of_product(ladders.get(PRODUCT, [])),
+        *_of_product(ladders[PRODUCT]),
         *_of_overfitting(ladders.get(NOISE_KEPT, [])),
         *_of_variance(ladders.get(VARIANCE_RATIO, [])),
     ]
     return findings or [
         "No hypothesis is visibly broken at the largest n measured "
-        f"({PRODUCT} is {_trend(ladders.get(PRODUCT, []))}), so this estimator may need more "
+        f"({PRODUCT} is {_trend(ladders[PRODUCT])}), so this estimator may need more "
         "rows on this law than the largest size gives."
     ]
 
 
 def _of_product(ladder: list[Measurement]) -> list[str]:
-    if not ladder or _last(ladder) < 0.01:
+    if _last(ladder) < 0.01:
         return []
     numbers = (
         f"Its median is {_trend(ladder)}. E_x and E_y are the root mean square errors of the two "
@@ -81,4 +83,4 @@ def _last(ladder: list[Measurement]) -> float:
 
 
 def _trend(ladder: list[Measurement]) -> str:
-    return ", ".join(f"{m.estimate:.3g} at n = {m.n}" for m in ladder) or "not measured"
+    return ", ".join(f"{m.estimate:.3g} at n = {m.n}" for m in ladder)

@@ -28,7 +28,9 @@ class Climb:
         self._has_bands, self._top = bool(bands), ladder.sizes[-1]
         self.is_of_a_size = any(quantity.kind == "size" for quantity in ladder.quantities)
         self._whole = self._shown = replace(ladder, pace=self._pace)
-        if any(band.basis == "limit" for band in bands):
+        is_a_limit = any(band.basis == "limit" for band in bands)
+        self._judged_sizes = ladder.sizes[-1:] if is_a_limit else ladder.sizes
+        if is_a_limit:
             glanced = [replace(q, replicates=LOOKS[0]) for q in ladder.quantities]
             self._shown = replace(self._whole, quantities=glanced, middle_last=True)
         self._steps = self._all_steps()
@@ -58,6 +60,12 @@ class Climb:
     @property
     def needs_a_first_look(self) -> bool:
         return self._has_bands and not self.has_reached_the_top
+
+    @property
+    def next_verdict_at(self) -> int:
+        """The smallest n at which it is judged and has had no look."""
+        seen = {m.n for m in self.measurements}
+        return next((n for n in self._judged_sizes if n not in seen), self._top)
 
     @property
     def likely_cost(self) -> float:

@@ -13,8 +13,9 @@ INTERRUPTED = "The run was interrupted"
 
 
 class Schedule:
-    """Every ladder first gets one look at its top n, the size before the others. After that the
-    next look goes to the one whose verdict is likely to cost least.
+    """The size is seen first, at the smallest n. Then every ladder gets one look where it is
+    judged: the smaller n first, and at the same n the size before the others. After that the next
+    look goes to the one whose verdict is likely to cost least.
     """
 
     def __init__(self, workers: int, pace: Pace) -> None:
@@ -59,10 +60,12 @@ class Schedule:
                     self._pace.say(f"{experiment.id}: {line}")
 
 
-def _urgency(job: tuple[Experiment, Climb]) -> tuple[bool, float]:
+def _urgency(job: tuple[Experiment, Climb]) -> tuple[int, float, bool]:
     experiment, climb = job
     is_the_size = climb.is_of_a_size and experiment.role == "instance"
+    if is_the_size and not climb.measurements:
+        return 0, 0, False
     if climb.needs_a_first_look:
-        return False, not is_the_size
+        return 1, climb.next_verdict_at, not is_the_size
     worth = _WORTH_OF_A_SIZE if is_the_size and not climb.is_decided else 1
-    return True, climb.likely_cost / worth
+    return 2, climb.likely_cost / worth, False
