@@ -4,9 +4,9 @@ import pytest
 
 from tests.engine.report import samples
 from verify.engine.evidence.record import Comparison
+from verify.engine.report.blind_review import for_blind_review
 from verify.engine.report.html import write_html
 from verify.engine.report.latex import write_latex
-from verify.engine.report.blind_review import for_blind_review
 
 PATHS = [
     "/home/ada/paper/test_x.py", "/home/ada", "/Users/ada/", "~/ada/x.py", "~ada/x.py",
