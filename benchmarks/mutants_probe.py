@@ -39,6 +39,11 @@ def draw(family: str, intercept: float, n: int) -> tuple[np.ndarray, ...]:
     return x[:n], 3 * z[:n, 0] + rng.exponential(size=n), z[:n], x[n:], z[n:]
 
 
+class OneChance(LogisticRegression):
+    def predict_proba(self, z: np.ndarray) -> np.ndarray:
+        return super().predict_proba(z)[:, 1]
+
+
 def last_of_a_batch(
     law: tuple[str, float, int], alternative: str, n_resamples: float, rng: int
 ) -> SimpleNamespace:
@@ -61,17 +66,21 @@ def calls() -> Iterator[tuple[str, Callable[..., Any], int]]:
             ("dcrt", exact),
             ("dcrt", exact | {"y": 1.0 * (y > 2), "y_model": 0.5}),
             ("dcrt", {"normalize": True}),
+            ("dcrt", exact | {"normalize": True}),
             ("dcrt", {"n_resamples": 3}),
+            ("dcrt", {"y_model": y}),
             ("mx2", {"variance": "pooled"}),
             ("mx2", {"variance": "squared-residual"}),
             ("mx2", {"unlabeled": tuple(unlabeled)}),
             ("mx2", {"cross_fit": 3}),
             ("mx2", {"cross_fit": 3, "unlabeled": tuple(unlabeled)}),
             ("gcm", {"x_model": learner, "y_model": Ridge()}),
+            ("gcm", {"y": 1.0 * (y > 2), "y_model": OneChance()}),
             ("gcm", {"z": z[:, :1], "y_model": "kernel-ridge"}),
             ("gcm", {"z": z[:, :1], "y_model": "kernel-ridge", "cross_fit": 3}),
             *(("gcm", {"y_model": name}) for name in ("intercept", "lasso", "post-lasso")),
             ("maxway", {}),
+            ("maxway", {"x_model": "intercept"}),
             ("maxway", exact | {"y_model": "lasso", "unlabeled": tuple(unlabeled)}),
             ("maxway", exact | {"y_model": "intercept"}),
         ]

@@ -52,19 +52,26 @@ def test_the_public_functions_agree(evidence):
     evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600))
 
 
+class OneChance(CategoricalNB):
+    def predict_proba(self, z):
+        return super().predict_proba(z)[:, 1]
+
+
 @instance(DOUBLE_ROBUSTNESS)
 def test_a_classifier_that_needs_unlabelled_rows(evidence):
     r"""$Z$ is one of $n/5$ groups, each with five labelled rows and about $6\sqrt n$ unlabelled
     ones. $X$ is binary, with a chance from 0.2 to 0.8 that depends on the group. $Y$ is standard
     normal, and its mean is known. A scikit-learn classifier fits $X$ by each group's frequency.
-    That is consistent only because of the unlabelled rows."""
+    That is consistent only because of the unlabelled rows. At random, it gives the chances of both
+    classes or of the second alone."""
 
     def replicate(rng, n):
         groups = np.arange(n // 5 * (5 + int(6 * math.sqrt(n)))) % (n // 5)
         chance = np.linspace(0.2, 0.8, n // 5)[groups]
         x, y, z = 1.0 * (rng.random(len(groups)) < chance), rng.standard_normal(n), groups[:, None]
+        classifier = [CategoricalNB, OneChance][rng.integers(2)]()
         found = exact_dcrt(
-            x[:n], y, z[:n], x_model=CategoricalNB(), y_model=0, unlabeled=(x[n:], z[n:]),
+            x[:n], y, z[:n], x_model=classifier, y_model=0, unlabeled=(x[n:], z[n:]),
             alternative="greater",
         )  # fmt: skip
         r_x, variance = (x - chance)[:n], (chance * (1 - chance))[:n]
@@ -117,8 +124,8 @@ class Memorises(BaseEstimator):
         return np.where(self.z_[place] == z[:, 0], self.x_[place], line)
 
 
-class HalfTheMean(BaseEstimator):
-    """A fit for X that has the second column's effect right, and lacks the first's."""
+class SecondColumnOnly(BaseEstimator):
+    """A fit for X that has the second column's effect right, and knows of no other."""
 
     def __init__(self, binary):
         self.binary = binary
@@ -143,10 +150,30 @@ def test_maxway_repairs_a_poor_fit(evidence):
         mean = expit(linear) if binary else linear
         x = rng.binomial(1, mean) if binary else rng.normal(mean)
         found = verify.maxway(
-            x[:n], z[:n, 0] + r_y, z[:n], x_model=HalfTheMean(binary), unlabeled=(x[n:], z[n:]),
-            alternative=alternative, n_resamples=math.inf,
+            x[:n], z[:n, 0] + r_y, z[:n], x_model=SecondColumnOnly(binary),
+            unlabeled=(x[n:], z[n:]), alternative=alternative, n_resamples=math.inf,
         )  # fmt: skip
         variance = (mean * (1 - mean))[:n] if binary else 1.0
         return found.pvalue - oracle_pvalue((x - mean)[:n], r_y, variance, alternative)
 
     evidence.check(one_at_a_time(replicate), GAP, n=(200, 800, 3200), relaxed=True)
+
+
+@instance(DOUBLE_ROBUSTNESS)
+def test_maxway_with_nothing_to_adjust(evidence):
+    r"""$Z$ has three standard normal columns, and $Y$ is standard normal and fitted by its mean, so
+    no column is selected. $X$ has the predictor $Z_2$, is normal or binary at random, and has the
+    right fit. One-sided Maxway is then the dCRT with the true law."""
+
+    def replicate(rng, n):
+        z, y, binary = rng.standard_normal((2 * n, 3)), rng.standard_normal(n), rng.random() < 0.5
+        mean = SecondColumnOnly(binary).predict(z)
+        x = rng.binomial(1, mean) if binary else rng.normal(mean)
+        found = verify.maxway(
+            x[:n], y, z[:n], x_model=SecondColumnOnly(binary), y_model="intercept",
+            unlabeled=(x[n:], z[n:]), alternative="greater", n_resamples=math.inf,
+        )  # fmt: skip
+        variance = (mean * (1 - mean))[:n] if binary else 1.0
+        return found.pvalue - oracle_pvalue((x - mean)[:n], y, variance, "greater")
+
+    evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600))

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 import pytest
 
-from verify.checks import Probability, control, exactly, instance
+from verify.checks import Probability, at_most, control, exactly, instance
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import fit_regressions
 from verify.methods.outcome import ALTERNATIVES
@@ -75,6 +75,15 @@ def test_a_statistic_with_ties(evidence, family):
 
 
 @instance(VALIDITY)
+def test_a_statistic_that_cannot_vary(evidence):
+    """The binary law with ties, on three rows. One time in eight $Y$ is 0 throughout, so the
+    statistic and all of its resamples are 0."""
+    law = TiedCounts("binomial", Fraction(3, 10))
+    trial = each_alternative(tied(law, law.mean), ["greater"], n_resamples=FEW)
+    evidence.check(trial, size("greater", within=summed(law, "greater", law.mean)), n=3)
+
+
+@instance(VALIDITY)
 @pytest.mark.parametrize("family", ["gaussian", "binomial", "poisson"])
 def test_the_normalised_statistic(evidence, family):
     r"""$Z$ is uniform on $(-1, 1)$, $X$ follows the family's linear model with predictor
@@ -84,6 +93,17 @@ def test_the_normalised_statistic(evidence, family):
     trial = each_alternative(draw_fit, ["two-sided"], n_resamples=19, normalize=True)
     n = {"gaussian": 6, "binomial": 20, "poisson": 10}[family]
     evidence.check(trial, size("two-sided", within=untied(19)), n=n)
+
+
+@instance(VALIDITY)
+def test_the_normalised_statistic_is_not_normal(evidence):
+    r"""$Z$ is uniform on $(-1, 1)$, $X$ is normal with mean $1 + Z$, and $Y$ is $Z$ plus a skewed
+    error, on two rows. Infinitely many resamples are asked for. No formula gives this tail, so the
+    test takes 9,999; a normal tail would reject far too often."""
+    draw_fit = known_law(SkewedPair("gaussian", intercept=1), y_model=0)
+    trial = each_alternative(draw_fit, ["two-sided"], n_resamples=math.inf, normalize=True)
+    band = at_most(LEVEL, resolution=0.015, because="The data's rank is uniform.")
+    evidence.check(trial, size("two-sided", within=band), n=2)
 
 
 @instance(VALIDITY)
