@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+# A fault can make a check crawl, by turning a formula into resampling. That is no catch.
+BUDGET = "--verify-budget=300"
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,12 @@ def altered_copy(file: str, source: str) -> Iterator[Path]:
 def first_failed_verdict(root: Path, selections: Sequence[Sequence[str]]) -> dict | None:
     """Run each selection until a check fails by its verdict. A crash shows nothing about a band."""
     for arguments in selections:
-        failed = run_theorems("-x", *arguments, root=root).failed
+        failed = run_theorems("-x", BUDGET, *arguments, root=root).failed
         if failed and all(check["verdict"] == "error" for check in failed):
-            failed = run_theorems(*arguments, root=root).failed
-        if judged := [check for check in failed if check["verdict"] != "error"]:
-            return judged[0]
+            failed = run_theorems(BUDGET, *arguments, root=root).failed
+        for check in failed:
+            if check["verdict"] != "error" and not check["cut_short"]:
+                return check
     return None
 
 
