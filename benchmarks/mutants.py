@@ -54,8 +54,11 @@ def fate(mutant: Mutant, right: dict) -> tuple[str, str]:
         likely = (
             only("dcrt-validity") if "resampling" in mutant.file else ["-k", "public_functions"]
         )
-        check = first_failed_verdict(copy, [["-n", "0", *likely], ["-k", CAN_NOTICE]])
-    moved = f"moves a p-value by {move:.2g}"
+        moved = f"moves a p-value by {move:.2g}"
+        try:
+            check = first_failed_verdict(copy, [["-n", "0", *likely], ["-k", CAN_NOTICE]])
+        except TimeoutError:
+            return "SURVIVED", f"{moved}; the checks did not end"
     return ("caught", f"{moved}; {check['id']}") if check else ("SURVIVED", moved)
 
 

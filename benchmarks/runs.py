@@ -1,8 +1,11 @@
 """Running `pytest theorems/` in a child process, for the benchmarks beside this file."""
 
 import json
+import math
 import os
+import resource
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -10,11 +13,11 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-# A fault can make a check crawl, by turning a formula into resampling. That is no catch.
-BUDGET = "--verify-budget=300"
+SECONDS_WITH_A_FAULT = 400  # a fault can put a compiled loop beyond any interrupt
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,13 @@ class Run:
         return [check for check in self.checks if not check["passed"]]
 
 
-def run_theorems(*arguments: str, root: Path = ROOT, out: Path | None = None) -> Run:
-    """Run the checks of the checkout at `root`, on that checkout's own `verify`."""
+def run_theorems(
+    *arguments: str, root: Path = ROOT, out: Path | None = None, limit: float = math.inf
+) -> Run:
+    """Run the checks of the checkout at `root`, on that checkout's own `verify`.
+
+    Raises TimeoutError after `limit` seconds.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         folder, log = out or Path(scratch), Path(scratch, "log")
         (folder / "evidence.json").unlink(missing_ok=True)
@@ -40,16 +48,31 @@ def run_theorems(*arguments: str, root: Path = ROOT, out: Path | None = None) ->
         with log.open("w") as output:
             environment = {**os.environ, "PYTHONPATH": str(root)}
             child = subprocess.Popen(
-                command, cwd=root, env=environment, stdout=output, stderr=output
+                command, cwd=root, env=environment, stdout=output, stderr=output, process_group=0
             )
-            _, status, usage = os.wait4(child.pid, 0)
-            child.returncode = os.waitstatus_to_exitcode(status)
+            usage = _wait(child, started + limit)
         seconds = time.perf_counter() - started
         if not (folder / "evidence.json").exists():
             raise SystemExit(f"the run left no evidence:\n{log.read_text()}")
         checks = json.loads((folder / "evidence.json").read_bytes())["checks"]
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Run(checks, child.returncode, seconds, usage.ru_utime + usage.ru_stime, megabytes)
+
+
+def _wait(child: subprocess.Popen, deadline: float) -> resource.struct_rusage:
+    """If the wait ends early, the child and its workers end too."""
+    try:
+        while time.perf_counter() < deadline:
+            ended, status, usage = os.wait4(child.pid, os.WNOHANG)
+            if ended:
+                child.returncode = os.waitstatus_to_exitcode(status)
+                return usage
+            time.sleep(0.05)
+        raise TimeoutError
+    finally:
+        if child.returncode is None:
+            os.killpg(child.pid, signal.SIGKILL)
+            child.wait()
 
 
 @contextmanager
@@ -66,13 +89,13 @@ def altered_copy(file: str, source: str) -> Iterator[Path]:
 
 def first_failed_verdict(root: Path, selections: Sequence[Sequence[str]]) -> dict | None:
     """Run each selection until a check fails by its verdict. A crash shows nothing about a band."""
+    run = partial(run_theorems, root=root, limit=SECONDS_WITH_A_FAULT)
     for arguments in selections:
-        failed = run_theorems("-x", BUDGET, *arguments, root=root).failed
+        failed = run("-x", *arguments).failed
         if failed and all(check["verdict"] == "error" for check in failed):
-            failed = run_theorems(BUDGET, *arguments, root=root).failed
-        for check in failed:
-            if check["verdict"] != "error" and not check["cut_short"]:
-                return check
+            failed = run(*arguments).failed
+        if judged := [check for check in failed if check["verdict"] != "error"]:
+            return judged[0]
     return None
 
 

@@ -82,7 +82,7 @@ LIMITING = {
     "many counts": Design("poisson", 60, (0.2, 1)),
     "few counts": Design("poisson", 20, (0.4, 1)),
     "a lattice": Design("binomial", 8, (0.2, 0.5), largest_y=1),
-    "a long lattice": Design("binomial", 60, (0.3, 0.7), largest_y=1),
+    "a long lattice": Design("binomial", 60, (0.6, 0.9), largest_y=1),
 }
 
 
