@@ -63,15 +63,15 @@ def test_a_classifier_that_needs_unlabelled_rows(evidence):
     ones. $X$ is binary, with a chance from 0.2 to 0.8 that depends on the group. $Y$ is standard
     normal, and its mean is known. A scikit-learn classifier fits $X$ by each group's frequency.
     That is consistent only because of the unlabelled rows. At random, it gives the chances of both
-    classes or of the second alone."""
+    classes to the dCRT, or that of the second alone to the GCM test."""
 
     def replicate(rng, n):
         groups = np.arange(n // 5 * (5 + int(6 * math.sqrt(n)))) % (n // 5)
         chance = np.linspace(0.2, 0.8, n // 5)[groups]
         x, y, z = 1.0 * (rng.random(len(groups)) < chance), rng.standard_normal(n), groups[:, None]
-        classifier = [CategoricalNB, OneChance][rng.integers(2)]()
-        found = exact_dcrt(
-            x[:n], y, z[:n], x_model=classifier, y_model=0, unlabeled=(x[n:], z[n:]),
+        test, classifier = [(exact_dcrt, CategoricalNB), (verify.gcm, OneChance)][rng.integers(2)]
+        found = test(
+            x[:n], y, z[:n], x_model=classifier(), y_model=0, unlabeled=(x[n:], z[n:]),
             alternative="greater",
         )  # fmt: skip
         r_x, variance = (x - chance)[:n], (chance * (1 - chance))[:n]
@@ -161,12 +161,12 @@ def test_maxway_repairs_a_poor_fit(evidence):
 
 @instance(DOUBLE_ROBUSTNESS)
 def test_maxway_with_nothing_to_adjust(evidence):
-    r"""$Z$ has three standard normal columns, and $Y$ is standard normal and fitted by its mean, so
+    r"""$Z$ has two columns, uniform on $(0, 2)$. $Y$ is standard normal and fitted by its mean, so
     no column is selected. $X$ has the predictor $Z_2$, is normal or binary at random, and has the
     right fit. One-sided Maxway is then the dCRT with the true law."""
 
     def replicate(rng, n):
-        z, y, binary = rng.standard_normal((2 * n, 3)), rng.standard_normal(n), rng.random() < 0.5
+        z, y, binary = rng.uniform(0, 2, (2 * n, 2)), rng.standard_normal(n), rng.random() < 0.5
         mean = SecondColumnOnly(binary).predict(z)
         x = rng.binomial(1, mean) if binary else rng.normal(mean)
         found = verify.maxway(
