@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator
 from sklearn.naive_bayes import CategoricalNB
 
 import verify
-from verify.checks import instance, one_at_a_time
+from verify.checks import Quantile, instance, one_at_a_time, tends_to
 
 from ..equivalence.claims import DOUBLE_ROBUSTNESS, EQUIVALENCE
 from .oracle import GAP, oracle_pvalue
@@ -94,6 +94,23 @@ def test_the_post_lasso(evidence):
         return found.pvalue - oracle_pvalue(r_x, r_y, 1.0, "greater")
 
     evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600), relaxed=True)
+
+
+@instance(DOUBLE_ROBUSTNESS)
+def test_the_post_lasso_undoes_shrinkage(evidence):
+    r"""$Z$ has 40 standard normal columns, and $X$ and $Y$ are both $N(Z_1 + \dots + Z_8, 1)$. The
+    post-lasso fits both. A lasso's shrinkage would move the statistic's centre, and take a far
+    larger $n$ to fade."""
+
+    def replicate(rng, n):
+        z, (r_x, r_y) = rng.standard_normal((n, 40)), rng.standard_normal((2, n))
+        mean, models = z[:, :8].sum(axis=1), {"x_model": "post-lasso", "y_model": "post-lasso"}
+        found = verify.gcm(mean + r_x, mean + r_y, z, **models)
+        return found.statistic - r_x @ r_y / np.sqrt(r_y @ r_y)
+
+    centred = tends_to(0, because="The statistic approaches the one that knows the true law.")
+    shift = Quantile("Shift from the statistic under the true law, median", within=centred)
+    evidence.check(one_at_a_time(replicate), shift, n=(50, 200, 800), relaxed=True)
 
 
 @instance(DOUBLE_ROBUSTNESS)
