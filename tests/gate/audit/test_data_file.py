@@ -56,7 +56,7 @@ def test_whatever_is_passed_over_is_said(tmp_path):
         "Skipped as blank: row 4.",
         "Skipped as a repeat of the header: row 5.",
         "Column 1 was left out: it has no name and numbers the rows.",
-        "Column 'site' was read as text, with 2 levels.",
+        "Column 'site' was read as text, with 2 levels; a level occurs only once in row 6.",
     ]
 
 
