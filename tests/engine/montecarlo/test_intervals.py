@@ -174,3 +174,9 @@ def test_the_cap_decides_the_middle_half_of_a_band(band):
     inside = counts[(low <= floor) & (ceiling <= high)]
     for rate in np.linspace(0.75 * low + 0.25 * high, 0.25 * low + 0.75 * high, 5):
         assert 1 - stats.binom.pmf(inside, cap, rate).sum() < UNDECIDED
+
+
+@pytest.mark.parametrize("law", [stats.bernoulli(0), stats.bernoulli(0, 3)], ids=["at 0", "at 3"])
+def test_a_narrow_spread_about_an_atom_is_not_taken_for_the_atom(law):
+    sample = law.mean() + np.array([-2e-10, -1e-10, 1e-10, 2e-10])
+    assert intervals.kolmogorov_distance(sample, law) == 0.5

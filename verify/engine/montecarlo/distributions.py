@@ -7,9 +7,8 @@ from scipy import stats
 
 from verify.arrays import Floats
 
-# A draw this close to an atom, as a share of the space between atoms, is on it. SciPy subtracts
-# `loc` before it looks for the atom, which rounds a smaller step away.
-_ON_AN_ATOM = 1e-6
+# A draw within rounding error of an atom is on it. Any more would hide a narrow continuous law.
+_ROUNDING = 64 * np.finfo(float).eps
 
 
 def quantiles_of(law: Any, levels: Any) -> Any:
@@ -21,7 +20,8 @@ def cdf_with_left_limit(law: Any, points: Floats) -> tuple[Floats, Floats]:
     family = getattr(law, "dist", law)
     if isinstance(family, stats.rv_discrete):
         spacing = np.diff(family.xk).min(initial=1) if hasattr(family, "xk") else 1
-        return tuple(map(law.cdf, _either_side(points, spacing)))
+        # SciPy subtracts `loc` before it looks for the atom, which rounds a small step away.
+        return tuple(map(law.cdf, _either_side(points, spacing, _location(law, family))))
     # SciPy does not export this base class, and its cdf interpolates between the integers.
     if any(base.__name__ == "DiscreteDistribution" for base in type(law).__mro__):
         return tuple(law.cdf(np.floor(side)) for side in _either_side(points, 1))
@@ -29,6 +29,13 @@ def cdf_with_left_limit(law: Any, points: Floats) -> tuple[Floats, Floats]:
     return at, at if hasattr(law, "pdf") else law.cdf(np.nextafter(points, -np.inf))
 
 
-def _either_side(points: Floats, spacing: float) -> tuple[Floats, Floats]:
-    step = np.fmax(_ON_AN_ATOM * spacing, np.abs(np.spacing(points)))
+def _location(law: Any, family: Any) -> float:
+    if law is family:
+        return 0.0
+    return float(law.args[-1] if len(law.args) > family.numargs else law.kwds.get("loc", 0))
+
+
+def _either_side(points: Floats, spacing: float, loc: float = 0.0) -> tuple[Floats, Floats]:
+    rounding = _ROUNDING * (spacing + abs(loc) + np.abs(points))
+    step = np.fmax(np.minimum(rounding, 1e-6 * spacing), np.abs(np.spacing(points)))
     return points + step, points - step
