@@ -1,5 +1,5 @@
 # Every target that needs the environment creates it. For another Python, name both:
-#     make test PYTHON=python3.14 VENV=.venv-3.14
+#     make test PYTHON=python3.15 VENV=.venv-3.15
 PYTHON ?= python3
 VENV ?= .venv
 INSTALL ?= --editable '.[dev]'

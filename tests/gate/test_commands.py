@@ -1,6 +1,7 @@
 """The gate from the command line."""
 
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -27,7 +28,10 @@ def run(pytester):
 
 
 def test_a_worse_estimator_fails_the_gate_though_its_check_passes(run, pytester, capsys):
-    shutil.copy(BASELINE, pytester.mkdir("reports") / "evidence.json")
+    # This law draws only normals, which are the same in every NumPy, so the runs may be paired.
+    version = f'"numpy":"{np.__version__}"'.encode()
+    baseline = re.sub(rb'"numpy":"[^"]*"', version, Path(BASELINE).read_bytes())
+    (pytester.mkdir("reports") / "evidence.json").write_bytes(baseline)
     options = ["--verify-estimator=mine:HalfTheRows", "--verify-baseline=reports"]
     result = run(*options, "-k", "estimation_error")
     assert result.ret == 1
@@ -36,7 +40,7 @@ def test_a_worse_estimator_fails_the_gate_though_its_check_passes(run, pytester,
     )
     result.assert_outcomes(passed=1, deselected=4)
     assert "Regression found" in Path("reports/index.html").read_text(encoding="utf-8")
-    assert Path("reports/previous-evidence.json").read_bytes() == Path(BASELINE).read_bytes()
+    assert Path("reports/previous-evidence.json").read_bytes() == baseline
 
     assert cli.main(["compare", BASELINE, "reports"]) == 1
     assert cli.main(["compare", "reports", BASELINE, "--out", "back"]) == 0
