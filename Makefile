@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
 # Each built-in estimator on each law that suits it, as ESTIMATOR.LAW.
-GATES ?= glm.linear glm.logistic kernel-ridge.smooth lasso.sparse post-lasso.sparse
+GATES ?= glm.linear glm.logistic glm.poisson kernel-ridge.smooth lasso.sparse post-lasso.sparse
 RUN_GATE = $(BIN)/verify run --estimator $${gate%.*} --law $${gate\#*.} --out reports/gate/$$gate
 
 # A little of everything that leans on a dependency.

@@ -34,7 +34,7 @@ class Run:
             [marked] = checks_in(function)
             role = marked.mark(MARK).kwargs
             check = account.unrun_check(marked.name, function, **role)
-            experiment = Experiment(settings, check, role["claim"], Settings(), self.runner)
+            experiment = Experiment(settings, check, role["claim"], Settings(), self.schedule)
             function(experiment)
             self.checks.append(check)
             self.experiments.append(experiment)

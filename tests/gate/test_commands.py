@@ -38,7 +38,7 @@ def test_a_worse_estimator_fails_the_gate_though_its_check_passes(run, pytester,
     result.stdout.fnmatch_lines(
         ["worse *E_x at n = 1600: *288 pairs", "Regression found, against reports: 9 worse*"]
     )
-    result.assert_outcomes(passed=1, deselected=4)
+    result.assert_outcomes(passed=1, deselected=5)
     assert "Regression found" in Path("reports/index.html").read_text(encoding="utf-8")
     assert Path("reports/previous-evidence.json").read_bytes() == baseline
 
@@ -68,7 +68,8 @@ def test_statsmodels_t_test_passes_the_gate(pytester):
     evidence = store.load(Path("reports"))
     assert result.ret == 0
     assert (evidence.subject.name, evidence.partial) == ("others_tests:ols", [])
-    assert [claim.id for claim in evidence.claims] == ["test-size", "test-uniformity", "test-power"]
+    claims = [claim.id.removeprefix("test-") for claim in evidence.claims]
+    assert claims == ["size", "uniformity", "power", "units"]
     assert "--test others_tests:ols --law linear --sizes 100,400" in evidence.checks[0].replay
 
 

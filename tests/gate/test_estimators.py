@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +38,8 @@ def block(trial):
 def test_the_data_are_the_same_whatever_the_estimator_does():
     # Both sizes come from one generator, so the second would show any use of it by a fit.
     ours, theirs = (block(TwoSamples(estimator(name))) for name in ("glm", "Vandal"))
-    np.testing.assert_allclose(theirs, ours, atol=1e-9)
+    for found, expected in zip(chain(*theirs), chain(*ours), strict=True):
+        np.testing.assert_allclose(found, expected, atol=1e-9)
 
 
 def test_global_randomness_is_repeatable_and_is_put_back():
@@ -71,6 +72,7 @@ def test_cross_fitting_predicts_each_row_from_the_other_folds(name):
         (estimator("NanRarely"), "returned NaN", "returned NaN"),
         (estimator("Exits"), "144 of 144 fits", "SystemExit"),
         (estimator("LeastSquares", law="logistic"), "use a classifier", "outside [0, 1]"),
+        (estimator("LeastSquares", law="poisson"), "with a log link", "negative means"),
     ],
 )
 def test_a_failed_fit_is_counted_and_replays(settings, message, traceback, tmp_path, capsys):
@@ -82,7 +84,7 @@ def test_a_failed_fit_is_counted_and_replays(settings, message, traceback, tmp_p
 
 
 def test_the_count_of_failures_is_exact(tmp_path):
-    streams = Streams(0, "estimator-size/size#1")
+    streams = Streams(0, "estimator-error/estimation_error#1")
     draws = [LAWS["linear"].draw(streams.block(100, k), 100, BLOCK) for k in range(9)]
     # Both fits of a replicate see the same z.
     failures = 2 * sum((draw.z[:, 0, 0] > 2).sum() for draw in draws)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.gate.helpers import USERS
-from verify.gate.alternative import draw_alternative
+from verify.gate.alternative import draw_at
 from verify.gate.laws import LAWS
 from verify.gate.own_law import load_law
 
@@ -26,7 +26,7 @@ def test_x_and_y_are_related_through_z_alone(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_alternative_has_the_stated_drift(name):
     n, size = 400, 600
-    draw = draw_alternative(load_law(name), np.random.default_rng(1), n, size, drift=2)
+    draw = draw_at(2, load_law(name), np.random.default_rng(1), n, size)
     r_x, r_y = draw.x - draw.mean_x, draw.y - draw.mean_y
     products = r_x * r_y
     assert np.sqrt(n) * products.mean() / products.std() == pytest.approx(2, abs=5 / size**0.5)

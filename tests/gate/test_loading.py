@@ -65,7 +65,7 @@ def test_a_module_in_the_current_folder_is_found(tmp_path, monkeypatch):
         (USERS + "needs_argument", "linear", "TypeError.*'depth'"),
         (USERS + "makes_nothing", "linear", "fit and predict"),
         (USERS + "classifier", "linear", "choose the law logistic"),
-        (USERS + "classifier", USERS + "binary_x", "continuous variable"),
+        (USERS + "classifier", USERS + "binary_x", "is not binary"),
         (USERS + "labeller", "logistic", "needs predict_proba"),
         ("kernel-ridge", "linear", "choose the law smooth"),
         ("glm", "liner", "one of linear, sparse, smooth, logistic"),

@@ -31,19 +31,26 @@ def test_a_wrong_size_is_refuted_by_the_first_fits_whatever_else_is_waiting():
     assert "Size of the GCM test at n = 1600: refuted" in news[1]
 
 
-def test_a_verdict_at_a_small_n_comes_before_any_fit_at_the_largest():
-    run = counted("CountedMean", *ALL, fits=2 * 3 * 72 + 1)
+def test_the_size_is_judged_before_any_other_check_has_a_fit():
+    run = counted("CountedMean", *ALL, fits=2 * 2 * 72 + 1)
     with pytest.raises(OutOfTimeError):
         run.finish(0)
-    size, error = (line for line in run.lines if " of about " not in line)
-    assert "far from its limit" in size
-    assert "larger than at n/4 at n = 400: refuted" in error
+    assert run.finish(3).verdict == "refuted"
     # Its errors were not measured, so nothing may be said of them.
     assert run.experiments[0].findings()["notes"] == []
 
 
+def test_the_checks_under_the_null_share_their_fits():
+    run = Run(estimator("Counted", ns=(100, 400)), level.test_size, level.test_agreement)
+    before = users.Counted.fits
+    size, agreement = (
+        max(m.replicates for m in check.measurements) for check in run.evidence().checks
+    )
+    assert users.Counted.fits - before == 2 * (288 + max(size, agreement))
+
+
 def test_a_budget_that_ends_below_the_top_says_what_was_seen():
-    run = counted("CountedMean", level.test_size, fits=150)
+    run = counted("CountedMean", level.test_size, fits=144)
     with pytest.raises(OutOfTimeError):
         run.finish()
     [note] = run.experiments[0].findings()["notes"]

@@ -34,6 +34,30 @@ def test_verdicts(name, check, verdict):
     assert run(name, check).finish().verdict == verdict
 
 
+@pytest.mark.parametrize("name", ["closing_slowly", "a_third_of_the_pvalue"])
+def test_a_size_outside_the_band_at_the_largest_n_is_refuted_whatever_its_trend(name):
+    check = run(name, checks.test_size).finish()
+    assert check.verdict == "refuted"
+    assert "closing" in check.measurements[-1].advice
+
+
+def test_a_gap_that_closes_fast_is_said_to():
+    settings = GateSettings(test=USERS + "closing_slowly", ns=(20, 640))
+    assert (
+        "It is closing. Try larger"
+        in Run(settings, checks.test_size).finish().measurements[-1].advice
+    )
+
+
+def test_a_sound_test_passes_every_check_within_twelve_thousand_calls():
+    functions = checks.test_size, checks.test_uniformity, checks.test_local_power
+    gate = Run(
+        GateSettings(test=USERS + "t_test", ns=(100, 400)), *functions, checks.test_ordinary_units
+    )
+    assert all(check.passed for check in gate.evidence().checks)
+    assert sum(blocks.calls for blocks in gate.schedule.blocks.values()) <= 12_000
+
+
 def test_a_valid_test_that_wastes_rows_lacks_power_and_is_worse_than_its_baseline():
     wasteful, whole = (run(name, checks.test_local_power) for name in ("on_half", "twice_as_sure"))
     old, new = whole.evidence(), wasteful.evidence()
@@ -63,7 +87,7 @@ def test_a_bad_answer_is_counted_and_replays(name, message, tmp_path):
 @pytest.mark.parametrize("name", [USERS + "globally_random", USERS + "takes_rng"])
 def test_a_random_test_is_repeatable(name):
     trial = PValues(GateSettings(test=name))
-    first, again = (first_block(trial, Streams(0, "test"), 30) for _ in range(2))
+    first, again = (first_block(trial, Streams(0, "test"), 30).pvalue for _ in range(2))
     np.testing.assert_array_equal(first, again)
     assert len(set(first)) == len(first)
 

@@ -9,7 +9,9 @@ import warnings
 import numpy as np
 import pytest
 from scipy.special import stdtr
-from sklearn.linear_model import LogisticRegression, RidgeClassifier
+from sklearn.linear_model import LogisticRegression, Ridge, RidgeClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 
 class LeastSquares:
@@ -40,6 +42,57 @@ class HalfTheRows(LeastSquares):
 class Shrunk(LeastSquares):
     def predict(self, z):
         return 0.9 * super().predict(z)
+
+
+class NoIntercept:
+    def fit(self, z, y):
+        self.coef = np.linalg.lstsq(z, y)[0]
+
+    def predict(self, z):
+        return z @ self.coef
+
+
+class LeftScaled(LeastSquares):
+    """Its slopes are for standardised columns, and are used on the centred ones."""
+
+    def fit(self, z, y):
+        self.centre = z.mean(axis=0)
+        super().fit((z - self.centre) / z.std(axis=0), y)
+
+    def predict(self, z):
+        return super().predict(z - self.centre)
+
+
+class ResponseLeftScaled(LeastSquares):
+    def fit(self, z, y):
+        super().fit(z, y.mean() + (y - y.mean()) / max(y.std() / 3, 1))
+
+
+class Clipped(LeastSquares):
+    """Far out of reach in standard units, and at either scale alone."""
+
+    def predict(self, z):
+        return super().predict(z).clip(max=140)
+
+
+class SlightlyScaled(LeastSquares):
+    """With wide columns it shrinks by 4%, which takes the size at n = 1,600 to 0.08."""
+
+    def fit(self, z, y):
+        super().fit(z, y.mean() + (y - y.mean()) * (0.96 if z[:, 0].std() > 2 else 1))
+
+
+class SometimesUncentred(LeastSquares):
+    def predict(self, z):
+        is_lost = z.mean() > 5 and z[0, 0] > np.quantile(z[:, 0], 0.88)
+        return super().predict(z) + is_lost * z[:, 0].std()
+
+
+class RefusesFarColumns(LeastSquares):
+    def fit(self, z, y):
+        if np.abs(z.mean(axis=0)).max() > 20:
+            raise ValueError("centre the columns")
+        super().fit(z, y)
 
 
 class Memoriser(LeastSquares):
@@ -139,6 +192,7 @@ class Remembers(LeastSquares):
 instance = Remembers()
 classifier = LogisticRegression()
 labeller = RidgeClassifier()
+scaled_ridge = make_pipeline(StandardScaler(), Ridge())
 number = 3
 
 
@@ -205,6 +259,16 @@ def t_test(x, y, z):
     r_x, r_y = (both - design @ np.linalg.solve(design.T @ design, design.T @ both)).T
     r, freedom = r_x @ r_y / np.sqrt((r_x @ r_x) * (r_y @ r_y)), len(z) - design.shape[1] - 1
     return 2 * stdtr(freedom, -abs(r) * np.sqrt(freedom / (1 - r**2)))
+
+
+def without_an_intercept(x, y, z):
+    r_x, r_y = (v - z @ np.linalg.lstsq(z, v)[0] for v in (x, y))
+    return 2 * stdtr(len(z), -abs(r_x @ r_y) / np.sqrt(np.sum((r_x * r_y) ** 2)))
+
+
+def closing_slowly(x, y, z):
+    """Its size is 0.05 + 3/√n."""
+    return t_test(x, y, z) * 0.05 / (0.05 + 3 / np.sqrt(len(x)))
 
 
 def a_third_of_the_pvalue(x, y, z):

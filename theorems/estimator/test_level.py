@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from verify.checks import Probability, control, instance, tends_to
+from verify.gate.oracle import paired_with_oracle
 from verify.gate.trials import BothTests
 
 from ..notation import LEVEL
@@ -16,29 +17,30 @@ SIZE = of_the_estimator(
     "size",
     title="With this estimator, both tests keep their level",
     statement=r"""On this null law, with both means fitted by this estimator, the one-sided GCM
-    test and the dCRT each reject with a chance that tends to $\alpha = 0.05$.""",
-    remark="Corollary 3 promises this for any estimator that meets its hypotheses.",
+    test and the dCRT each reject with a chance near $\alpha = 0.05$ at the largest $n$.""",
+    remark="Corollary 3 promises this in the limit, for any estimator that meets its hypotheses.",
 )
 AGREEMENT = of_the_estimator(
     "agreement",
     title="With this estimator, the two tests agree",
     statement="""On this null law, with both means fitted by this estimator, the chance that the
-    GCM test and the dCRT decide differently tends to 0.""",
-    remark="Theorem 2 promises this for any estimator that meets its hypotheses.",
+    GCM test and the dCRT decide differently is near 0 at the largest $n$.""",
+    remark="Theorem 2 promises this in the limit, for any estimator that meets its hypotheses.",
 )
 
 
 def size(name, rejects, **band):
-    return Probability(f"Size of the {name}", rejects, kind="size", replicates=816, **band)
+    return Probability(f"Size of the {name}", rejects, kind="size", replicates=288, **band)
 
 
 @instance(SIZE)
 def test_size(evidence):
     """The dCRT resamples X from its fitted law, in the limit of infinitely many resamples."""
+    oracle = paired_with_oracle(evidence.settings.loaded_law, LEVEL, sides=1)
     evidence.check(
         BothTests(evidence.settings),
-        size("GCM test", gcm_rejects, within=tends_to(LEVEL)),
-        size("dCRT", dcrt_rejects, within=tends_to(LEVEL)),
+        size("GCM test", gcm_rejects, within=tends_to(LEVEL), paired_with=oracle),
+        size("dCRT", dcrt_rejects, within=tends_to(LEVEL), paired_with=oracle),
         *HYPOTHESES,
     )
 
@@ -47,7 +49,9 @@ def test_size(evidence):
 def test_the_law_is_confounded(evidence):
     """In place of the estimator, both fits are the sample mean. If the size were right even so,
     the law would have too little confounding to tell a good estimator from a bad one."""
-    mean_only = BothTests(replace(evidence.settings, estimator="intercept", folds=0))
+    mean_only = BothTests(
+        replace(evidence.settings, estimator="intercept", folds=0), is_paired=False
+    )
     evidence.check(mean_only, size("GCM test", gcm_rejects, outside=tends_to(LEVEL)))
 
 

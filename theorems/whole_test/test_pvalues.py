@@ -6,9 +6,11 @@ import pytest
 from scipy.stats import uniform
 
 from verify.checks import Claim, Distance, Probability, control, instance, tends_to
+from verify.gate.oracle import paired_with_oracle
 from verify.gate.trials import PValues
 
 from ..notation import LEVEL, NORMAL
+from ..units import check_units, in_ordinary_units
 
 pytestmark = pytest.mark.verify_needs("test")
 
@@ -17,13 +19,13 @@ SIZE = Claim(
     topic="The test",
     title="This test keeps its level",
     statement=r"""On this null law, the chance that this test's p-value is at most
-    $\alpha = 0.05$ tends to $\alpha$ or less.""",
+    $\alpha = 0.05$ is, at the largest $n$, near $\alpha$ or less.""",
 )
 UNIFORMITY = Claim(
     id="test-uniformity",
     topic="The test",
     title="This test's p-values are uniform",
-    statement="On this null law, the law of this test's p-value tends to the uniform.",
+    statement="On this null law, this test's p-value is nearly uniform at the largest $n$.",
     remark="A test that is valid but conservative keeps its level and fails this.",
 )
 POWER = Claim(
@@ -32,7 +34,7 @@ POWER = Claim(
     title="This test has the optimal local power",
     statement=r"""Let $s^2 = \mathbb E[\mathrm{Var}(X \mid Z)\,\mathrm{Var}(Y \mid Z)]$ under this
     null law, and move $Y$ so that $\mathbb E[\mathrm{Cov}(X, Y \mid Z)] = ds/\sqrt n$. At each
-    drift $d$ of 1, 2 and 3, the power of this test tends to
+    drift $d$ of 1, 2 and 3, the power of this test at the largest $n$ is near
     $\Phi(d - z_{1-\alpha/2}) + \Phi(-d - z_{1-\alpha/2})$ or more.""",
     remark="""This is the two-sided form of the curve that Theorem 3 shows to be the best for tests
     that are valid on a whole class of laws. A test that assumes more can exceed it. Power means
@@ -40,14 +42,17 @@ POWER = Claim(
 )
 
 
-def rejection(name, kind, **band):
-    return Probability(name, lambda pvalue: pvalue <= LEVEL, kind=kind, replicates=816, **band)
+def rejection(name, kind, replicates=408, **options):
+    return Probability(
+        name, lambda found: found.pvalue <= LEVEL, kind=kind, replicates=replicates, **options
+    )
 
 
 @instance(SIZE)
 def test_size(evidence):
     """The test gives a two-sided p-value."""
-    size = rejection("Size", "size", within=tends_to(LEVEL, side="upper"))
+    oracle = paired_with_oracle(evidence.settings.loaded_law, LEVEL, sides=2)
+    size = rejection("Size", "size", within=tends_to(LEVEL, side="upper"), paired_with=oracle)
     evidence.check(PValues(evidence.settings), size)
 
 
@@ -62,11 +67,14 @@ def test_the_law_is_confounded(evidence):
 @instance(UNIFORMITY)
 def test_uniformity(evidence):
     """The Kolmogorov distance covers every level at once."""
+    is_exact = evidence.settings.loaded_law.has_normal_noise
     distance = Distance(
         "Distance of the p-values from the uniform law",
+        lambda found: found.pvalue,
         to=uniform(),
+        paired_with=(lambda found: 2 * NORMAL.sf(abs(found.oracle))) if is_exact else None,
         within=tends_to(0, side="upper"),
-        replicates=816,
+        replicates=408,
     )
     evidence.check(PValues(evidence.settings), distance)
 
@@ -74,9 +82,19 @@ def test_uniformity(evidence):
 @instance(POWER)
 def test_local_power(evidence):
     r"""A multiple of $X - \mathbb E[X \mid Z]$ is added to a continuous $Y$, or, to first order,
-    to the log-odds of a binary one. That leaves $\mathbb E[Y \mid Z]$ as it was."""
+    to the log-odds of a binary one or the log of a count's mean. That leaves
+    $\mathbb E[Y \mid Z]$ as it was."""
     critical = NORMAL.isf(LEVEL / 2)
     for drift in (1, 2, 3):
         best = float(NORMAL.cdf(drift - critical) + NORMAL.cdf(-drift - critical))
-        power = rejection("Power", "power", within=tends_to(best, side="lower"))
+        oracle = paired_with_oracle(evidence.settings.loaded_law, LEVEL, drift, sides=2)
+        band = tends_to(best, side="lower")
+        power = rejection("Power", "power", 144, within=band, paired_with=oracle)
         evidence.check(PValues(evidence.settings, drift), power, drift=drift)
+
+
+@pytest.mark.verify_needs("test", "built-in law")
+@instance(in_ordinary_units("test", "this test"))
+def test_ordinary_units(evidence):
+    """Each sample is tested in both units. Where it does worse, each change is also tried alone."""
+    check_units(evidence)

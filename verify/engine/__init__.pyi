@@ -5,6 +5,7 @@ from .evidence.compare import compare as compare
 from .evidence.comparison_text import comparison_lines as comparison_lines
 from .evidence.local_paths import without_local_paths as without_local_paths
 from .evidence.store import load as load
+from .montecarlo.chances import Retried as Retried
 from .montecarlo.intervals import clopper_pearson as clopper_pearson
 from .montecarlo.quantities import Quantity as Quantity
 from .montecarlo.streams import Streams as Streams

@@ -108,7 +108,6 @@ class Recorder:
                 self._runner,
                 self._role,
                 up_to=plan.up_to,
-                cautious=self._role != "control",
                 block=block or getattr(trial, "replicates_per_block", None),
                 labels=point.labels,
                 label=self._id,

@@ -14,21 +14,31 @@ _ROWS = 2**17  # these fix the drift to about half a percent, and so the power t
 _ROWS_AT_ONCE = 2**13
 
 
-def draw_alternative(law: Law, rng: np.random.Generator, n: int, size: int, drift: float) -> Draw:
+def draw_at(drift: float, law: Law, rng: np.random.Generator, n: int, size: int) -> Draw:
     """Y's mean given X and Z moves in proportion to X - E[X|Z], which keeps its mean given Z.
 
-    `drift` is the limiting mean of the GCM statistic.
+    `drift` is the limiting mean of the GCM statistic, so 0 gives the null law itself.
     """
     draw = law.draw(rng, n, size)
-    shift = drift / math.sqrt(n) * _unit_effect(law, n) * _direction(draw)
+    if not drift:
+        return draw
+    shift = effect(law, drift, n) * _direction(draw)
     if draw.y_family == "binomial":
         return replace(draw, y=(rng.random(shift.shape) < draw.mean_y + shift).astype(float))
+    if draw.y_family == "poisson":
+        return replace(draw, y=rng.poisson((draw.mean_y + shift).clip(0)).astype(float))
     return replace(draw, y=draw.y + shift)
 
 
+def effect(law: Law, drift: float, n: int) -> float:
+    return drift / math.sqrt(n) * _unit_effect(law, n)
+
+
 def _direction(draw: Draw) -> Floats:
-    """For a binary Y, to first order, the effect is on the log-odds."""
-    slope = draw.mean_y * (1 - draw.mean_y) if draw.y_family == "binomial" else 1.0
+    """To first order, the effect is on a binary Y's log-odds, or on the log of a count's mean."""
+    slope = 1.0 if draw.y_family == "gaussian" else draw.mean_y
+    if draw.y_family == "binomial":
+        slope = slope * (1 - draw.mean_y)
     return slope * (draw.x - draw.mean_x)
 
 

@@ -24,7 +24,14 @@ class FitCall(NamedTuple):
         means = estimator.means(self.z, self.y, self.family, self.folds)
         if not (np.abs(means) < _LARGEST).all():
             raise BadAnswerError("returned NaN, infinite or overflowing means")
-        if self.family != "binomial":
+        if self.family == "gaussian":
+            return means
+        if self.family == "poisson":
+            if means.min() < 0:
+                raise BadAnswerError(
+                    "returned negative means for a count, from which the dCRT cannot resample "
+                    "(use a model with a log link, or another law)"
+                )
             return means
         if means.min() < -_SLACK or means.max() > 1 + _SLACK:
             raise BadAnswerError(

@@ -1,4 +1,4 @@
-"""What a failed check of an estimator means, in terms of the paper's hypotheses."""
+"""What a failed check of the gate means: the hypothesis, or the change of units, at fault."""
 
 from collections.abc import Sequence
 
@@ -8,19 +8,23 @@ PRODUCT = "√n·E_x·E_y"
 ERROR_X, ERROR_Y = "E_x", "E_y"
 VARIANCE_RATIO = "Variance of the dCRT's resamples over the GCM's variance"
 NOISE_KEPT = "Mean square of X's residuals over that of its true noise"
+WORSE_WITH = "Noticeably worse after a change only in "
 
 # These only choose the words. The verdict has been reached already.
 _LARGE_PRODUCT = 0.25  # a shift this large takes a size of 0.05 past 0.08
 _OFF_RATIO = 0.1
+_SHARE_OF_THE_BLAME = 1 / 3  # of the samples that all the changes together make worse
 
 
 def diagnose(measurements: Sequence[Measurement]) -> list[str]:
     """Sentences for a check that was refuted, from the hypotheses' quantities that it recorded."""
+    if any(m.name.startswith(WORSE_WITH) for m in measurements):
+        return [_of_units(measurements)]
     ladders: dict[str, list[Measurement]] = {}
     for m in measurements:
         if m.purpose == "hypothesis" and m.estimate is not None:
             ladders.setdefault(m.name, []).append(m)
-    if PRODUCT not in ladders:  # the budget ended first
+    if PRODUCT not in ladders:  # a whole test, or the budget ended first
         return []
     findings = [
         *_of_product(ladders[PRODUCT]),
@@ -32,6 +36,22 @@ def diagnose(measurements: Sequence[Measurement]) -> list[str]:
         f"({PRODUCT} is {_trend(ladders[PRODUCT])}), so this estimator may need more "
         "rows on this law than the largest size gives."
     ]
+
+
+def _of_units(measurements: Sequence[Measurement]) -> str:
+    together = max(m.estimate or 0 for m in measurements if m.purpose == "conclusion")
+    guilty = [
+        f"{m.name.removeprefix(WORSE_WITH)} (worse in {m.estimate:.0%} of samples)"
+        for m in measurements
+        if m.name.startswith(WORSE_WITH) and (m.estimate or 0) > _SHARE_OF_THE_BLAME * together
+    ]
+    if not guilty:
+        return "No one change of units breaks it, but all of them together do."
+    return (
+        f"What breaks it is a change in {', or in '.join(guilty)}. If an origin does, look for a "
+        "missing intercept or centring. If a scale does, look for a scaling that is not undone, or "
+        "a penalty or a bandwidth that is fixed."
+    )
 
 
 def _of_product(ladder: list[Measurement]) -> list[str]:

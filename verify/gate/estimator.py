@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +22,17 @@ class Estimator:
         splits = cross_fit_splits(y.shape[-1], folds) if folds else IN_SAMPLE
         model = self.name if self.make is None else Factory(self.make)
         return conditional_means(model, z, y, family, splits)
+
+    @property
+    def is_kernel_ridge(self) -> bool:
+        """The paper's, which is defined for z in [0, 1] and means that are 0 at z = 0."""
+        if self.make is None:
+            return self.name == "kernel-ridge"
+        from verify.estimators import KernelRidge
+
+        with suppress(Exception):  # a factory need not serve this family
+            return isinstance(self.make("gaussian"), KernelRidge)
+        return False
 
 
 def load_estimator(text: str) -> Estimator:
@@ -61,7 +73,7 @@ def require_usable(estimator: Estimator, family: str, columns: Floats, law: str)
         )
     if _is_classifier(model) and family != "binomial":
         raise UsageError(
-            f"{estimator.name} is a classifier, but the law {law} has a continuous variable; "
+            f"{estimator.name} is a classifier, but a variable of the law {law} is not binary; "
             "choose the law logistic, or a regressor"
         )
     if _is_classifier(model) and not _gives_chances(model):

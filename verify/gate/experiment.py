@@ -10,10 +10,16 @@ from verify.gate import replay
 from verify.gate.calls import FitCall
 from verify.gate.diagnosis import diagnose
 from verify.gate.settings import GateSettings
+from verify.gate.trials import BothTests, PValues
 
 
 class UsersCodeError(Exception):
     """Some calls of the estimator or the test raised, or gave no usable answer."""
+
+
+# The checks under the null share their replicates, and those that released baselines compare most
+# sharply keep their streams.
+_NULL_STREAMS = {BothTests: "estimator-error/estimation_error#1", PValues: "test-size/size#1"}
 
 
 class Experiment(Declared):
@@ -27,10 +33,11 @@ class Experiment(Declared):
         self, trial: Trial, *quantities: Quantity, n: Sequence[int] | None = None, **labels: float
     ) -> None:
         """As `evidence.check`, at the chosen sample sizes by default."""
-        self.declare(trial, quantities, n or self.settings.ns, **labels)
+        shared = (name for null, name in _NULL_STREAMS.items() if trial == null(self.settings))
+        self.declare(trial, quantities, n or self.settings.ns, next(shared, ""), **labels)
 
     def diagnosis(self) -> list[str]:
-        return diagnose(self.measurements) if self.settings.estimator else []
+        return diagnose(self.measurements)
 
     def raise_if_unsettled(self, stopped: str, folder: Path) -> None:
         __tracebackhide__ = True

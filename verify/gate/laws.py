@@ -15,6 +15,7 @@ class Law:
     name: str
     description: str  # prose
     draw: Callable[[np.random.Generator, int, int], Draw]  # (rng, n, size)
+    has_normal_noise: bool = False  # standard, in both variables
 
     def specimen(self) -> Draw:
         """One sample, always the same."""
@@ -49,6 +50,7 @@ LAWS = {
                 LinearVariable("gaussian", (1, 1, 1, 1, -0.5)),
                 columns=5,
             ),
+            has_normal_noise=True,
         ),
         Law(
             "sparse",
@@ -59,12 +61,14 @@ LAWS = {
                 LinearVariable("gaussian", (2, 0, 1)),
                 columns=30,
             ),
+            has_normal_noise=True,
         ),
         Law(
             "smooth",
             r"$Z$ is uniform on $[0, 1]$, $\mu_x = \sin(3\pi Z/2)$ and "
             rf"$\mu_y = \mu_x + \sin(\pi Z/2)$. {_NORMAL_NOISE}",
             _smooth,
+            has_normal_noise=True,
         ),
         Law(
             "logistic",
@@ -73,6 +77,17 @@ LAWS = {
             GeneralisedLinear(
                 LinearVariable("binomial", (1, 0.5, 0.5)),
                 LinearVariable("binomial", (1, 0.5, -0.5)),
+                columns=3,
+            ),
+        ),
+        Law(
+            "poisson",
+            "$Z$ has 3 standard normal columns. Given $Z$, $X$ and $Y$ are independent Poisson "
+            "counts, whose means have the logarithms $1/2 + (2Z_1 + Z_2 + Z_3)/5$ and "
+            "$1/2 + (2Z_1 + Z_2 - Z_3)/5$.",
+            GeneralisedLinear(
+                LinearVariable("poisson", (0.4, 0.2, 0.2), 0.5),
+                LinearVariable("poisson", (0.4, 0.2, -0.2), 0.5),
                 columns=3,
             ),
         ),

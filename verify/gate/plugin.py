@@ -9,7 +9,7 @@ from verify.engine.plugin import options
 from verify.errors import UsageError
 from verify.gate import settings as gate
 from verify.gate.experiment import Experiment
-from verify.gate.laws import LADDER
+from verify.gate.laws import LADDER, LAWS
 
 
 def plug_in(config: pytest.Config) -> None:
@@ -19,6 +19,7 @@ def plug_in(config: pytest.Config) -> None:
     fitted = f"cross-fitted in {settings.folds} folds" if settings.folds else "fitted in sample"
     extension = options.Extension(
         option=kind,
+        offers=frozenset({"built-in law"} if settings.law in LAWS else ()),
         declare=partial(Experiment, settings),
         replay_options=settings.as_options(),
         evidence_fields={

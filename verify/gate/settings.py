@@ -8,6 +8,7 @@ from verify.errors import UsageError
 from verify.gate.estimator import load_estimator, require_usable
 from verify.gate.laws import LADDER, Law
 from verify.gate.own_law import load_law
+from verify.gate.units import CHANGES, VARIABLE_SCALES
 from verify.whole_test import load_test
 
 _FEWEST_ROWS, _MOST_ROWS = 20, 100_000
@@ -50,6 +51,13 @@ class GateSettings:
         for family in dict.fromkeys([draw.x_family, draw.y_family]):
             require_usable(estimator, family, draw.z, self.law)
         return estimator
+
+    @cached_property
+    def changes_of_units(self) -> tuple[str, ...]:
+        """Those that the code should be indifferent to."""
+        if self.estimator is not None and self.code.is_kernel_ridge:
+            return (VARIABLE_SCALES,)
+        return CHANGES if self.loaded_law.specimen().y_family == "gaussian" else CHANGES[:2]
 
     def __getstate__(self) -> dict[str, Any]:
         """What was loaded travels too, since a cluster's worker need not have the user's files."""

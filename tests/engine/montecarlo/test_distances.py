@@ -96,3 +96,33 @@ def test_a_discrete_joint_law_keeps_its_atoms():
         lambda rng, n, size: rng.multinomial(5, [0.2, 0.3, 0.5], size), distance, n=1, claim=FINITE
     )
     assert found[0] == "supported"
+
+
+def shifted(shift, noise, stated=None):
+    """Normals that lie 2Φ(shift/2) − 1 from the standard law, beside standard ones."""
+
+    def trial(rng, n, size):
+        exact, other = rng.standard_normal((2, size))
+        return np.sqrt(1 - noise**2) * exact + noise * other + shift, exact
+
+    distance = Distance("D", lambda d: d[0], to=stats.norm(), paired_with=stated, within=SAME)
+    verdict, _, measurements = check(trial, distance, n=1, claim=FINITE)
+    return verdict, measurements[-1]
+
+
+@pytest.mark.parametrize("noise", [0.05, 1])
+@pytest.mark.parametrize(("shift", "verdict"), [(0.02, "supported"), (0.1, "refuted")])
+def test_a_paired_distance_is_right_however_the_two_agree(shift, noise, verdict):
+    found, measurement = shifted(shift, noise, lambda d: d[1])
+    low, high = measurement.interval
+    assert found == verdict
+    assert low <= 2 * stats.norm.cdf(shift / 2) - 1 <= high
+
+
+def test_pairing_a_distance_saves_replicates():
+    assert 3 * shifted(0, 0.05, lambda d: d[1])[1].replicates < shifted(0, 0.05)[1].replicates
+
+
+def test_paired_values_of_another_law_are_an_error():
+    with pytest.raises(ValueError, match="said to have the law"):
+        shifted(0, 0.05, lambda d: d[1] + 2)

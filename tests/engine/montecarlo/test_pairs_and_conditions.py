@@ -6,7 +6,7 @@ from scipy import stats
 
 from tests.engine.checking.helpers import FINITE, check
 from verify.checks import Mean, Probability, Quantile, Ratio, ValidPValue, exactly, one_at_a_time
-from verify.engine import BrokenReplicateError
+from verify.engine import BrokenReplicateError, Retried
 from verify.engine.montecarlo import intervals
 from verify.engine.montecarlo.looks import LOOKS
 
@@ -56,6 +56,37 @@ def test_the_bet_alone_misses_no_more_often_than_it_says(up, down):
                 low, high = intervals.paired_difference(ups, downs, total, 0.2)
                 missed += chance * (not low <= up - down <= high)
     assert missed <= 0.2
+
+
+@pytest.mark.parametrize(
+    ("up", "down", "chance"), [(0.01, 0.003, 0.05), (0.3, 0.2, 0.5), (0, 0.6, 0.7), (0, 0, 0.9)]
+)
+def test_the_bet_with_a_retried_chance_misses_no_more_often_than_it_says(up, down, chance):
+    rng, total, each, runs = np.random.default_rng(0), 200, 4, 300
+    counts = rng.multinomial(total, [up, down, 1 - up - down], runs)
+    hits = rng.binomial(total * each, chance, runs)
+    low, high = np.transpose(
+        [
+            intervals.paired_chance(*c[:2], total, h, each, 0.2)
+            for c, h in zip(counts, hits, strict=True)
+        ]
+    )
+    assert np.mean((chance + up - down < low) | (high < chance + up - down)) <= 0.2
+    assert np.median(high - low) < 0.4
+
+
+def test_a_retried_chance_saves_replicates_and_still_refutes():
+    def size(chance, **pair):
+        event = lambda u: u[:, 0] < chance  # noqa: E731
+        quantity = Probability("p", event, kind="size", within=near(0.05), **pair)
+        return measured(lambda rng, n, size: rng.random((size, 17)), quantity)
+
+    retried = Retried(lambda u: (u[:, 1:] < 0.05).sum(axis=1), 16)
+    oracle = {"paired_with": (lambda u: u[:, 0] < 0.05, retried)}
+    plain, paired = size(0.051), size(0.051, **oracle)
+    assert plain.verdict == paired.verdict == "supported"
+    assert 2 * paired.replicates < plain.replicates
+    assert size(0.063, **oracle).verdict == size(0.037, **oracle).verdict == "refuted"
 
 
 def test_pairing_saves_replicates_and_still_refutes():

@@ -76,6 +76,8 @@ def _of_a_limit(rung: Rung, below: Sequence[Rung], remedy: str, cautious: bool) 
     )
     if rung.tally.verdict != "refuted":
         return f"{gaps}, which is too near the tolerance to decide. {remedy}"
+    if not rung.needs_a_trend:
+        return f"{gaps}. {_whether_closing(rung, earlier, remedy)}"
     slowest = f"{limits.slowest_share(earlier.n, n):.0%}"
     if rung.trend == "stalled" and not cautious:
         return f"{gaps}. It has stopped closing: it does not halve over a factor of 16."
@@ -95,3 +97,13 @@ def _of_a_limit(rung: Rung, below: Sequence[Rung], remedy: str, cautious: bool) 
         f"itself, where 1/√log n keeps {slowest}. At that pace it stays outside {needed}. "
         f"{remedy}"
     )
+
+
+def _whether_closing(rung: Rung, earlier: Rung, remedy: str) -> str:
+    assert rung.band
+    aim = rung.band.target(rung.n), rung.band.side
+    if limits.is_shown_smaller(rung.tally, earlier.tally, *aim):
+        return f"It is closing. {remedy}"
+    if limits.is_shown_smaller(earlier.tally, rung.tally, *aim):
+        return "It is not closing, but widening."
+    return "That change is within the noise, so there is no sign that it is closing."

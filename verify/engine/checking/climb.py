@@ -17,10 +17,12 @@ class Climb:
     """A limit is climbed twice. The first time its lower rungs get one look, so that the verdict
     comes soon. If that is `supported`, the second time fills them in, for the report and for
     comparison with other runs. The trial keeps its blocks, so none is drawn again.
+
+    `borrowed` names the ladder's stream if that is another check's.
     """
 
-    def __init__(self, ladder: Ladder) -> None:
-        self._ladder, self._top = ladder, ladder.ns[-1]
+    def __init__(self, ladder: Ladder, borrowed: str) -> None:
+        self._ladder, self._top, self._borrowed = ladder, ladder.ns[-1], borrowed
         self._bands = [band for q in ladder.quantities if (band := q.within or q.outside)]
         self._is_a_limit = any(band.basis == "limit" for band in self._bands)
         self.is_of_a_size = any(quantity.kind == "size" for quantity in ladder.quantities)
@@ -35,7 +37,7 @@ class Climb:
             self._steps = self._all_steps()  # a generator that was interrupted would pass for done
             raise
         finally:
-            self.measurements = self._shown.measurements()
+            self.measurements = list(map(self._with_its_stream, self._shown.measurements()))
 
     @property
     def is_decided(self) -> bool:
@@ -64,6 +66,10 @@ class Climb:
             for m in self.measurements
             if m.n != self._top and _is_outside(m)
         ][:1]
+
+    def _with_its_stream(self, m: Measurement) -> Measurement:
+        outcomes = m.outcomes and m.outcomes.model_copy(update={"stream": self._borrowed})
+        return m.model_copy(update={"outcomes": outcomes})
 
     def _all_steps(self) -> Iterator[int]:
         whole = self._shown = replace(self._ladder)

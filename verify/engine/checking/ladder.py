@@ -36,10 +36,10 @@ _CAP_IN_SHARES = 8  # a rung that may climb spends one of these
 class Ladder:
     """`quantities` come from `rules.prepared`, which has checked and settled their bands.
 
-    A `cautious` ladder speaks of a theorem, which may converge very slowly. It climbs to `up_to`
-    before it refutes a limit, and supports none whose error is rising. Otherwise a limit that is
-    not reached climbs while its gap closes, or if `patient` through a plateau too. `middle_last`
-    leaves the rungs that decide nothing until the end, which finds a refutation sooner.
+    A theorem may converge very slowly. So its ladder climbs to `up_to` before it refutes a limit,
+    and supports none whose error is rising. A control climbs while its gap closes, or if `patient`
+    through a plateau too. Sizes that a user `named` are judged as they stand at the largest.
+    `middle_last` leaves the middle rungs until the end, which finds a refutation sooner.
     With `to_the_end`, a limit that is reached early must also hold at `up_to`. If the law `varies`,
     `trial(n)` gives the trial for each rung.
     `label` opens the lines of progress. `sketch` is given n and what the first block drew there.
@@ -53,7 +53,7 @@ class Ladder:
     runner: Runner
     role: Role = "instance"
     up_to: int | None = None
-    cautious: bool = False
+    named: bool = False
     patient: bool = False
     to_the_end: bool = False
     varies: bool = False
@@ -65,6 +65,10 @@ class Ladder:
     remedy: str = "Try a larger n, or let the engine climb further with up_to=."
     _rungs: list[Rung] = field(default_factory=list, init=False)
     _samplers: dict[int, Sampler] = field(default_factory=dict, init=False)
+
+    @property
+    def cautious(self) -> bool:
+        return self.role != "control" and not self.named
 
     def run(self) -> list[Measurement]:
         __tracebackhide__ = True
@@ -81,6 +85,8 @@ class Ladder:
             [rung for q in self.quantities for rung in rungs_at(q, n, self.role, n == top)]
             for n in self.ns
         ]
+        for rung in planned[-1]:
+            rung.needs_a_trend = not self.named
         # The middle rungs wait, but for the one that the top is compared with.
         compared = limits.compared_n(self.ns)
         waits = [self.middle_last and n not in (self.ns[0], top, compared) for n in self.ns]
@@ -89,7 +95,7 @@ class Ladder:
         for rung in planned[-1]:
             if rung.basis == "slope":
                 yield from self._decide_slope(rung)
-        rungs = [rung for rung in planned[-1] if rung.basis == "limit"]
+        rungs = [rung for rung in planned[-1] if rung.basis == "limit" and rung.needs_a_trend]
         ahead: dict[int, list[Rung]] = {}  # by the n that each goes on to
         while rungs:
             for rung in rungs:
@@ -141,7 +147,7 @@ class Ladder:
             # Read before pausing, so that a refutation does not wait for the next turn.
             for rung in rungs:
                 is_final = rung.basis == "limit" and rung.expected and not self._can_climb(rung)
-                if is_final and rung.tally.verdict == "refuted":
+                if is_final and rung.needs_a_trend and rung.tally.verdict == "refuted":
                     self._read_trend(rung)
             yield rungs[0].n
 
@@ -172,6 +178,10 @@ class Ladder:
     def _gives_way(self, rung: Rung) -> bool:
         """Near the band's end a larger n decides sooner than more replicates would."""
         estimate, tally = rung.tally.estimate, rung.tally
+        if self.named and rung.expected == "supported":
+            # Calls of a user's code are dear, and one refutation has decided the check.
+            refuted = [r for r in self._rungs if r.n == rung.n and r.verdict == "refuted"]
+            return any(tally.replicates >= _STEP * r.tally.replicates for r in refuted)
         if not (self._can_climb(rung) and estimate and rung.band) or tally.advice:
             return False
         # Inner draws are dear, and their noise is part of the estimate.

@@ -27,6 +27,7 @@ class Rung:
     band: Band | None
     expected: Verdict | None  # None where nothing is decided
     known_value: bool = False
+    needs_a_trend: bool = True  # to refute a limit
     trend: limits.Trend | None = None  # outside the tolerance of a limit
     course: limits.Course | None = None  # inside it
 
@@ -38,7 +39,7 @@ class Rung:
     def verdict(self) -> Verdict | None:
         if self.expected is None or self.basis == "slope":
             return None
-        is_only_outside = self.basis == "limit" and self.trend != "stalled"
+        is_only_outside = self.basis == "limit" and self.needs_a_trend and self.trend != "stalled"
         if (self.tally.verdict == "refuted" and is_only_outside) or self.course == "rises":
             return "inconclusive"
         return self.tally.verdict
@@ -59,8 +60,8 @@ class Rung:
         return limits.gap(other.tally.estimate, self.band.target(self.n), self.band.side)
 
     def compared_with(self, below: Sequence["Rung"]) -> "Rung":
-        """The highest rung that is far enough below, or on a short ladder the lowest."""
-        return [below[0], *(rung for rung in below if rung.n * limits.SPAN <= self.n)][-1]
+        n = limits.compared_n([*(rung.n for rung in below), self.n])
+        return next(rung for rung in below if rung.n == n)
 
     def slope_from(self, earlier: "Rung") -> Estimate:
         assert self.tally.estimate

@@ -16,7 +16,7 @@ from verify.engine.montecarlo.trials import Trial
 from verify.engine.run.guard import Calls
 from verify.engine.run.pace import OutOfTimeError
 from verify.engine.run.runner import Runner
-from verify.engine.run.sampler import CountedTrial
+from verify.engine.run.sampler import CountedTrial, KeptBlocks
 from verify.engine.settings import Settings
 
 BLOCK = 8  # the same whatever code is checked, because each block has its own stream of data
@@ -28,28 +28,35 @@ class Declared:
 
     remedy = Ladder.remedy
 
-    def __init__(self, check: Check, claim: Claim, run: Settings, runner: Runner) -> None:
+    def __init__(self, check: Check, claim: Claim, run: Settings, schedule: "Schedule") -> None:
         self.id, self.role = check.id, check.role
-        self._claim, self._run, self._runner = claim, run, runner
+        self._claim, self._run, self._schedule = claim, run, schedule
         self.climbs: list[Climb] = []
         self.calls = Calls()
         self.error: Exception | None = None
         self.seconds = 0.0
 
     def declare(
-        self, trial: Trial, quantities: Sequence[Quantity], n: Sequence[int], **labels: float
+        self,
+        trial: Trial,
+        quantities: Sequence[Quantity],
+        n: Sequence[int],
+        stream: str = "",
+        **labels: float,
     ) -> None:
-        """`trial` is as for a `CountedTrial`."""
+        """`trial` is as for `KeptBlocks`. Equal trials that name one `stream` share their draws."""
         plan = rules.prepared(
             quantities, n, self._claim, self.role, self._run.profile, relaxed=True, short=True
         )
-        streams = Streams(self._run.seed, f"{self.id}#{len(self.climbs) + 1}")
-        counted = CountedTrial(trial, streams, BLOCK, self._runner, self.calls)
+        own, runner = f"{self.id}#{len(self.climbs) + 1}", self._schedule.runner
+        streams = Streams(self._run.seed, stream or own)
+        counted = CountedTrial(trial, streams, BLOCK, runner, self.calls)
+        counted.blocks = self._schedule.blocks.setdefault((trial, streams), counted.blocks)
         ladder = Ladder(
-            counted, plan.quantities, plan.ns, streams, self._runner, self.role,
-            labels=labels, label=self.id, remedy=self.remedy,
+            counted, plan.quantities, plan.ns, streams, runner, self.role,
+            named=True, labels=labels, label=self.id, remedy=self.remedy,
         )  # fmt: skip
-        self.climbs.append(Climb(ladder))
+        self.climbs.append(Climb(ladder, "" if streams.name == own else streams.name))
 
     @property
     def waiting(self) -> list[Climb]:
@@ -100,13 +107,14 @@ class Declared:
 
 
 class Schedule:
-    """A size is seen first, at the smallest n. Then every ladder gets one look where it is
-    judged: the smaller n first, and at the same n a size before the others. After that the next
-    look goes to the one whose verdict is likely to cost least.
+    """A size is seen first, at the smallest n and then at the largest. Then every other ladder gets
+    one look where it is judged, the smaller n first. After that the next look goes to the one whose
+    verdict is likely to cost least.
     """
 
     def __init__(self, runner: Runner) -> None:
-        self._runner = runner
+        self.runner = runner
+        self.blocks: dict[tuple[Trial, Streams], KeptBlocks] = {}
         self.checks: dict[str, Declared] = {}
         self.stopped = ""  # why nothing more will be drawn
         self.was_interrupted = False
@@ -115,7 +123,7 @@ class Schedule:
     def finish(self, wanted: Declared) -> None:
         """Work on all the checks until this one is done, or the time is."""
         try:
-            with self._runner.attending():
+            with self.runner.attending():
                 while wanted.waiting and not self.stopped:
                     self._take_a_look()
         except OutOfTimeError as error:
@@ -136,15 +144,13 @@ class Schedule:
             for topic, line in check.news().items():
                 if (check.id, topic) not in self._told:
                     self._told.add((check.id, topic))
-                    self._runner.pace.say(f"{check.id}: {line}")
+                    self.runner.pace.say(f"{check.id}: {line}")
 
 
-def _urgency(job: tuple[Declared, Climb]) -> tuple[int, float, bool]:
+def _urgency(job: tuple[Declared, Climb]) -> tuple[int, float]:
     check, climb = job
     is_the_size = climb.is_of_a_size and check.role == "instance"
-    if is_the_size and not climb.measurements:
-        return 0, 0, False
     if n := climb.first_look_at:
-        return 1, n, not is_the_size
+        return not is_the_size, n
     worth = _WORTH_OF_A_SIZE if is_the_size and not climb.is_decided else 1
-    return 2, climb.likely_cost / worth, False
+    return 2, climb.likely_cost / worth

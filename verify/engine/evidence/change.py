@@ -95,6 +95,8 @@ def _pairs(old: Measurement, new: Measurement) -> tuple[Any, Any] | None:
         return None
     if (before.encoding, before.level, old.inner) != (after.encoding, after.level, new.inner):
         return None
+    if before.stream != after.stream:
+        return None
     count = min(before.count, after.count)
     return unpack(before)[:count], unpack(after)[:count]
 

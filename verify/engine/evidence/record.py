@@ -33,6 +33,7 @@ class Outcomes(Record):
     count: Annotated[int, Field(gt=0)]
     data: str  # base64
     level: Annotated[float, Field(gt=0, lt=1)] | None = None  # of a quantile; None for a mean
+    stream: str = ""  # whose replicates these are, if not the check's own
 
     @model_validator(mode="after")
     def _data_is_whole(self) -> Self:

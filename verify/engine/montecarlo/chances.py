@@ -44,6 +44,17 @@ class Counted(Quantity):
             return max(cap_for_rate(low, high, LONG_LOOKS), LONG_LOOKS[len(LOOKS)])
 
 
+@dataclass(frozen=True)
+class Retried:
+    """A chance that has no formula. Each replicate draws the event `times` more, independently.
+
+    `hits` maps what the trial returned to the number of those in which it happened.
+    """
+
+    hits: Callable[[Any], Any]
+    times: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Probability(Counted):
     """The chance of an event. `kind` may be "size", "coverage", "power" or "disagreement".
@@ -73,7 +84,14 @@ class Probability(Counted):
 
     @property
     def categories(self) -> int:
+        if self._retried:
+            return 4 * (self._retried.times + 1)
         return 4 if self.paired_with else 2
+
+    @property
+    def _retried(self) -> Retried | None:
+        chance = self.paired_with and self.paired_with[1]
+        return chance if isinstance(chance, Retried) else None
 
     def settled(self, parameters: Mapping[str, Any], must_fail: bool) -> Self:
         if not self.paired_with:
@@ -82,7 +100,7 @@ class Probability(Counted):
         return replace(self, paired_with=(event, with_parameters(chance, parameters)))
 
     def for_n(self, n: int) -> Self:
-        if not self.paired_with:
+        if not self.paired_with or self._retried:
             return self
         chance = stated = self.paired_with[1]
         if isinstance(stated, list | tuple) or hasattr(stated, "interval"):
@@ -105,7 +123,8 @@ class Probability(Counted):
         if not self.paired_with:
             return events
         others = self._events(self._read(drawn, (size,), self.paired_with[0]))
-        return events + 2 * others.astype(np.uint8)
+        hits = self._read(drawn, (size,), self._retried.hits) if self._retried else 0
+        return (events + 2 * others + 4 * hits).astype(np.uint16)
 
     def outcomes(self, values: Any) -> Any:
         return (values % 2).astype(bool)
@@ -114,8 +133,21 @@ class Probability(Counted):
         total, count = int(counts.sum()), int(counts[1::2].sum())
         if not self.paired_with:
             return Estimate(count / total, *intervals.clopper_pearson(count, total, miss / looks))
+        # Half of the error goes to the plain interval, which is the better one if they disagree.
+        plain = intervals.clopper_pearson(count, total, miss / looks / 2)
+        paired = self._by_pairs(counts.reshape(-1, 4), miss, looks)
+        return paired.narrowed_by(*plain)
+
+    def _by_pairs(self, counts: Ints, miss: float, looks: int) -> Estimate:
+        """`counts` has a row for each number of hits."""
+        total, (_, alone, other_alone, both) = int(counts.sum()), counts.sum(axis=0)
+        difference = (alone - other_alone) / total
+        if retried := self._retried:
+            hits, times = int(counts.sum(axis=1) @ np.arange(len(counts))), retried.times
+            ends = intervals.paired_chance(alone, other_alone, total, hits, times, miss / 2)
+            return Estimate(hits / times / total + difference, *ends)
         assert self._known
-        known, (_, alone, other_alone, both) = self._known, counts
+        known = self._known
         least, most = intervals.clopper_pearson(other_alone + both, total, miss / looks)
         if most < known.low or known.high < least:
             raise ValueError(
@@ -123,13 +155,8 @@ class Probability(Counted):
                 f"happened in {other_alone + both:,} of {total:,} replicates, which puts its "
                 f"chance in [{least:.4g}, {most:.4g}]"
             )
-        # Half of the error goes to the plain interval, which is the better one if they disagree.
-        plain = intervals.clopper_pearson(count, total, miss / looks / 2)
         lower, upper = intervals.paired_difference(alone, other_alone, total, miss / 2)
-        low, high = max(known.low + lower, plain[0]), min(known.high + upper, plain[1])
-        if low > high:  # Then one of the two has missed, and nothing says which.
-            low, high = min(known.low + lower, plain[0]), max(known.high + upper, plain[1])
-        return Estimate(min(max(known.value + (alone - other_alone) / total, low), high), low, high)
+        return Estimate(known.value + difference, known.low + lower, known.high + upper)
 
 
 @dataclass(frozen=True, kw_only=True)

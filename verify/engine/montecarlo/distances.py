@@ -1,5 +1,6 @@
 """The distance from a law of numbers, or of vectors, to a SciPy distribution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, pairwise
@@ -11,12 +12,19 @@ from scipy.special import ndtri
 from verify.arrays import Floats
 from verify.engine.montecarlo import intervals
 from verify.engine.montecarlo.bands import Kind
-from verify.engine.montecarlo.distributions import draw_from, is_joint, require_law
+from verify.engine.montecarlo.distributions import (
+    cdf_with_left_limit,
+    draw_from,
+    is_joint,
+    quantiles_of,
+    require_law,
+)
 from verify.engine.montecarlo.looks import CAPPED, MISS, MISS_PER_LOOK, first_look_where
 from verify.engine.montecarlo.quantities import Estimate, Quantity
 
 _OBLIQUE, _MOST_PAIRED = 16, 6  # directions; and coordinates whose every pair gets two more
 _CUTS = 512  # in each direction, at the limit's quantiles
+_PAIRED_CUTS = 256
 _REFERENCE_DRAWS = 2**20
 _FLAT = 1e-6  # a spread below this, in units of the coordinates' own, is none
 _DECIMALS = 9  # of a projection, so that rounding cannot split an atom
@@ -29,9 +37,13 @@ class Distance(Quantity):
     For vectors, `to` is a multivariate distribution, or a tuple of distributions of independent
     coordinates. The distance is then the largest error in the chance of any of a fixed set of
     half-spaces, which face along the axes, their diagonals and 16 oblique directions.
+
+    For numbers, `paired_with` gives a second value of the same replicate whose law is exactly `to`,
+    such as an oracle's p-value. The closer the two are, the fewer replicates are needed.
     """
 
     to: Any
+    paired_with: Callable[[Any], Any] | None = None
     kind: Kind = "distance"
 
     def __post_init__(self) -> None:
@@ -39,12 +51,21 @@ class Distance(Quantity):
         if isinstance(self.to, list):
             object.__setattr__(self, "to", tuple(self.to))
         require_law(self.to, self.name, may_be_joint=True)
+        if not (self.paired_with is None or (callable(self.paired_with) and not is_joint(self.to))):
+            raise TypeError(
+                f"{self.name!r}: paired_with is a function of what the trial returned, and is for "
+                "laws of numbers, not of vectors"
+            )
 
     @property
     def method(self) -> str:  # type: ignore[override]
+        if self.paired_with:
+            return "DKW, and bets on paired differences"
         return "DKW on half-spaces" if is_joint(self.to) else "DKW"
 
     def values(self, drawn: Any, size: int) -> Any:
+        if self.paired_with:
+            return np.c_[super().values(drawn, size), self._read(drawn, (size,), self.paired_with)]
         if not is_joint(self.to):
             return super().values(drawn, size)
 
@@ -61,6 +82,35 @@ class Distance(Quantity):
         return None
 
     def estimate(self, values: Floats, miss: float) -> Estimate:
+        if self.paired_with:
+            _, low, high = self._unpaired(values[:, 0], miss / 2)
+            return self._by_pairs(values[:, 0], values[:, 1], miss / 2).narrowed_by(low, high)
+        return self._unpaired(values, miss)
+
+    def _by_pairs(self, values: Floats, exact: Floats, miss: float) -> Estimate:
+        """The error is bounded at each of a grid of cuts, and moves little between two.
+
+        The lower end may rest on any cut, so it pays for them all. The upper need only hold where
+        the error is largest.
+        """
+        if (check := self._unpaired(exact, miss)).low > 0:
+            raise ValueError(
+                f"{self.name!r}: the paired values are said to have the law given by to=, but "
+                f"{len(exact):,} of them lie {check.value:.3g} from it"
+            )
+        cuts = quantiles_of(self.to, np.arange(1, _PAIRED_CUTS) / _PAIRED_CUTS)
+        step = np.diff(cdf_with_left_limit(self.to, cuts)[0], prepend=0, append=1).max()
+        ours, theirs, both = (
+            np.searchsorted(np.sort(each), cuts, side="right")
+            for each in (values, exact, np.maximum(values, exact))
+        )
+        counts = ours - both, theirs - both, len(values)
+        low, high = intervals.paired_difference(*counts, miss / len(cuts))
+        most = np.abs(intervals.paired_difference(*counts, miss)).max() + step
+        least = max(low.max(), -high.min(), 0)
+        return Estimate(np.abs(ours - theirs).max() / len(values), least, most)
+
+    def _unpaired(self, values: Floats, miss: float) -> Estimate:
         if is_joint(self.to):
             distance = _half_spaces(self.to).largest_error(values)
         else:

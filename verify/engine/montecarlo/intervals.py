@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import betainccinv, betaincinv
 from scipy.stats import binom
 from scipy.stats import t as student
@@ -15,6 +14,7 @@ from verify.arrays import Floats
 from verify.engine.montecarlo.distributions import cdf_with_left_limit
 
 _STAKES = 0.9 * 2 ** (-np.arange(20) / 2)  # the shares of its wealth that each bettor risks
+_HALVINGS = 32
 
 
 def clopper_pearson(count: Any, total: int, miss: float) -> tuple[Any, Any]:
@@ -84,25 +84,57 @@ def bernstein_radius(variance: float, span: float, total: int, miss: float) -> f
     return math.sqrt(2 * variance * log / total) + 7 * span * log / (3 * (total - 1))
 
 
-def paired_difference(ups: int, downs: int, total: int, miss: float) -> tuple[float, float]:
+def paired_difference(ups: Any, downs: Any, total: int, miss: float) -> tuple[Any, Any]:
     """For the mean of values that are 1 in `ups` replicates, −1 in `downs`, and otherwise 0.
 
     A bettor who stakes c against the mean m multiplies their wealth by 1 − c + c·(1 + D)/(1 + m)
     at each value D. If m is the mean that is a fair game, so by Ville's inequality the average
-    wealth of several bettors seldom reaches 2/miss, at any look at all.
+    wealth of several bettors seldom reaches 2/miss, at any look at all. The counts may be arrays.
     """
+    wins, losses = np.array([[ups, downs], [downs, ups]])[..., None]
 
-    def least(wins: int, losses: int) -> float:
-        def surplus(mean: float) -> float:
-            gains = _STAKES / (1 + mean)
-            logs = losses * np.log1p(-_STAKES) + wins * np.log1p(2 * gains - _STAKES)
-            logs += (total - wins - losses) * np.log1p(gains - _STAKES)
-            return float(np.logaddexp.reduce(logs)) - math.log(2 * len(_STAKES) / miss)
+    def log_wealth(mean: Floats) -> Floats:
+        gains = _STAKES / (1 + mean)
+        logs = losses * np.log1p(-_STAKES) + wins * np.log1p(2 * gains - _STAKES)
+        return logs + (total - wins - losses) * np.log1p(gains - _STAKES)
 
-        lowest, average = -1 + 1e-9, (wins - losses) / total
-        return brentq(surplus, lowest, average) if surplus(lowest) > 0 else -1.0
+    low, high = _least_unbeaten(log_wealth, -1, (wins - losses) / total, miss)
+    return low, -high
 
-    return least(ups, downs), -least(downs, ups)
+
+def paired_chance(
+    ups: int, downs: int, total: int, hits: int, each: int, miss: float
+) -> tuple[float, float]:
+    """For the mean of D, as in `paired_difference`, plus a chance that is not known.
+
+    Each replicate also has `each` independent tries of that chance, with `hits` in all. A bettor
+    multiplies their wealth by 1 + c·D, and by 1 + c·(B − m)/each for each try B. Since
+    1 + a ≤ exp(a), the product's mean is at most 1 if m is the sum of the two means.
+    """
+    tries = total * each
+    wins, losses, hit = np.array([[ups, downs], [downs, ups], [hits, tries - hits]])[..., None]
+
+    def log_wealth(mean: Floats) -> Floats:
+        logs = wins * np.log1p(_STAKES) + losses * np.log1p(-_STAKES)
+        logs = logs + hit * np.log1p(_STAKES * (1 - mean) / each)
+        return logs + (tries - hit) * np.log1p(-_STAKES * mean / each)
+
+    average = np.clip((wins - losses) / total + hit / tries, 0, 1)
+    low, high = _least_unbeaten(log_wealth, 0, average, miss)
+    return float(low), float(1 - high)
+
+
+def _least_unbeaten(
+    log_wealth: Callable[[Floats], Floats], lowest: float, average: Floats, miss: float
+) -> Floats:
+    """The mean below which the bettors, who lie along the last axis, have grown rich."""
+    low, high = np.full(average.shape, float(lowest)), np.maximum(average, lowest + 1e-6)
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        wealth = np.logaddexp.reduce(log_wealth(middle), axis=-1, keepdims=True)
+        is_beaten = wealth > math.log(2 * len(_STAKES) / miss)
+        low, high = np.where(is_beaten, middle, low), np.where(is_beaten, high, middle)
+    return low[..., 0]
 
 
 def fieller(top: Floats, bottom: Floats, miss: float) -> tuple[float, float]:

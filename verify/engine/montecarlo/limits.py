@@ -111,6 +111,12 @@ def slow_trend(
     return None, top if excess.later_noise > 2 * excess.earlier_noise else earlier
 
 
+def is_shown_smaller(one: Tally, other: Tally, target: float, side: str) -> bool:
+    """Whether the one's gap is smaller than the other's."""
+    smaller, larger = (gap(tally.interval(_TREND_MISS), target, side) for tally in (one, other))
+    return Excess.of(smaller, larger, 1).is_shown
+
+
 def _large_values(earlier: Tally, top: Tally, kept: float) -> list[list[Estimate]]:
     """How large, and how likely, the values beyond the tolerance are on each rung.
 

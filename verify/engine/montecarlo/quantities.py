@@ -24,6 +24,13 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    def narrowed_by(self, low: float, high: float) -> "Estimate":
+        """With a second interval for the same value."""
+        ends = max(self.low, low), min(self.high, high)
+        if ends[0] > ends[1]:  # Then one of the two has missed, and nothing says which.
+            ends = min(self.low, low), max(self.high, high)
+        return Estimate(min(max(self.value, ends[0]), ends[1]), *ends)
+
 
 def itself(drawn: Any) -> Any:
     return drawn

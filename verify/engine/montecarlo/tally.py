@@ -165,7 +165,8 @@ class Tally:
             return self.quantity.replicates
         # On target, a value is twice as far from an end as the cap allows for, or four times.
         is_one_sided = self.quantity.within is not None and self.quantity.within.side != "both"
-        return self.cap // (32 if is_one_sided or self.quantity.kind == "ky fan" else 8)
+        share = 32 if is_one_sided or self.quantity.kind == "ky fan" else 8
+        return self.cap // (share * (4 if getattr(self.quantity, "paired_with", None) else 1))
 
     def inner_wanted(self, total: int) -> int:
         """The draws to take given each F_n, on the way to `total` replicates."""

@@ -18,6 +18,7 @@ class Extension:
     """What a plugin outside the engine adds to a run."""
 
     option: str | None = None  # the run makes only the checks marked `verify_needs(option)`
+    offers: frozenset[str] = frozenset()  # what else such a mark may ask for
     declare: Callable[..., Any] | None = None  # makes the `Declared` that each is given
     replay_options: dict[str, str] = field(default_factory=dict)
     evidence_fields: dict[str, Any] = field(default_factory=dict)

@@ -28,9 +28,14 @@ from verify.engine.settings import NEEDS_MARK, PROFILE_MARK
 from verify.errors import UsageError
 
 
-def _option_needed(item: pytest.Item) -> str | None:
+def _needs(item: pytest.Item) -> tuple[str, ...]:
+    """The option that a check needs, and then anything else that the run must offer."""
     mark = item.get_closest_marker(NEEDS_MARK)
-    return mark.args[0] if mark else None
+    return mark.args if mark else ()
+
+
+def _option_needed(item: pytest.Item) -> str | None:
+    return next(iter(_needs(item)), None)
 
 
 class Worker:
@@ -41,6 +46,7 @@ class Worker:
         self._checks: dict[pytest.Item, Check] = {}
         self._plan: str | None = None
         self._option = options.extension_of(config).option
+        self._offers = options.extension_of(config).offers
         self._declare = options.extension_of(config).declare
         self._pace = Pace(options.budget_of(config), self._say)
         # Only a call in another process is sure to end with the budget.
@@ -100,7 +106,7 @@ class Worker:
         for each in [item] if self._has_declared else item.session.items:
             known = self._checks.get(each)
             if isinstance(each, pytest.Function) and known and known.id not in declared:
-                made = self._declare(known, self._claims[known.claim], settings, self._runner)
+                made = self._declare(known, self._claims[known.claim], settings, self._schedule)
                 each.function(made)
                 declared[known.id] = made
         self._has_declared, self._recorder = True, declared[check.id]
@@ -197,7 +203,7 @@ class Worker:
         if not claim_of(item):
             if self.config.getoption("verify_command"):
                 return False
-        elif _option_needed(item) != self._option:
+        elif _option_needed(item) != self._option or set(_needs(item)[1:]) - self._offers:
             return False
         only = item.get_closest_marker(PROFILE_MARK)
         return only is None or options.settings_of(self.config).profile in only.args

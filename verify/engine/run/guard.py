@@ -8,7 +8,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -133,6 +133,13 @@ class Calls:
             yield
         if caught:
             self.add(Calls(warned=len(caught), first_warning=one_line(caught[0].message)))
+
+    def under(self, condition: str) -> "Calls":
+        """The same account, with each failure said to have happened under this condition."""
+        if not (condition and self.failures):
+            return self
+        failures = Counter({f"{kind} {condition}": count for kind, count in self.failures.items()})
+        return replace(self, failures=failures, first_failure=f"{self.first_failure} {condition}")
 
     def add(self, later: "Calls") -> None:
         self.count += later.count

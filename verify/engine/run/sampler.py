@@ -40,19 +40,21 @@ class Block(NamedTuple):
     sketch: Any = None
 
 
-class CountedTrial:
+class KeptBlocks:
     """`trial(rng, n, size, calls)` makes its calls to the code under test through `calls`.
 
     Those are dear, so each block is kept, and is drawn once however often it is read.
     """
 
-    def __init__(
-        self, trial: Trial, streams: Streams, per_block: int, runner: Runner, calls: Calls
-    ) -> None:
-        self.replicates_per_block, self._runner, self._calls = per_block, runner, calls
+    def __init__(self, trial: Trial, streams: Streams, per_block: int, runner: Runner) -> None:
+        self._runner = runner
         self._draw = partial(_counted_block, trial, streams, per_block)
-        self._kept: dict[int, list[Any]] = {}
+        self._kept: dict[int, list[tuple[Any, Calls]]] = {}
         self._draws: dict[int, Draws] = {}
+
+    @property
+    def calls(self) -> int:
+        return sum(calls.count for blocks in self._kept.values() for _, calls in blocks)
 
     def draws(self, n: int) -> Draws:
         start = len(self._kept.setdefault(n, []))
@@ -60,13 +62,32 @@ class CountedTrial:
             self._draws[n] = Draws(self._runner, partial(self._draw, n), start)
         return self._draws[n]
 
-    def block(self, n: int, number: int, needed: int, progress: Callable[[], Any]) -> Any:
+    def block(
+        self, n: int, number: int, needed: int, progress: Callable[[], Any]
+    ) -> tuple[Any, Calls]:
         __tracebackhide__ = True
         while (draws := self.draws(n)).number <= number:
-            drawn, calls = draws.next(needed, progress)
-            self._kept[n].append(drawn)
-            self._calls.add(calls)
+            self._kept[n].append(draws.next(needed, progress))
         return self._kept[n][number]
+
+
+class CountedTrial:
+    """A reader of `blocks`, which several may share. `calls` gains those behind what it reads."""
+
+    def __init__(
+        self, trial: Trial, streams: Streams, per_block: int, runner: Runner, calls: Calls
+    ) -> None:
+        self.replicates_per_block, self._calls = per_block, calls
+        self.blocks = KeptBlocks(trial, streams, per_block, runner)
+        self._read: set[tuple[int, int]] = set()
+
+    def block(self, n: int, number: int, needed: int, progress: Callable[[], Any]) -> Any:
+        __tracebackhide__ = True
+        drawn, calls = self.blocks.block(n, number, needed, progress)
+        if (n, number) not in self._read:
+            self._read.add((n, number))
+            self._calls.add(calls)
+        return drawn
 
 
 def _counted_block(trial: Trial, streams: Streams, size: int, n: int, number: int) -> Any:
@@ -165,7 +186,7 @@ class Sampler:
             return line, blocks_left * draws.seconds_each
 
         if isinstance(self.trial, CountedTrial):
-            draws = self.trial.draws(self.n)
+            draws = self.trial.blocks.draws(self.n)
             return _read(self.trial.block(self.n, number, needed, progress), quantities, per_block)
         wanted = list(map(id, quantities)), inner
         if not self._ahead or (self._ahead[0], self._ahead[1].number) != (wanted, number):

@@ -164,7 +164,6 @@ class Hunt:
             self.runner,
             self.role,
             up_to=self.plan.up_to,
-            cautious=self.role != "control",
             patient=True,
             to_the_end=score.is_free_of_n,
             block=self.block,

@@ -97,7 +97,6 @@ class UniformHunt(Hunt):
             self.runner,
             self.role,
             up_to=self.plan.up_to,
-            cautious=self.role != "control",
             patient=True,
             varies=True,
             block=self.block,
