@@ -9,8 +9,13 @@ class Fault:
     file: str
     right: str
     wrong: str
-    suspect: str  # the claim to try first
+    suspect: str  # the claim to try first, or CLAIM/CHECK
     quick: bool = False
+
+    @property
+    def suspects(self) -> list[str]:
+        """As pytest's arguments."""
+        return ["-k", self.suspect if "/" in self.suspect else f"{self.suspect}/"]
 
     def plant(self, source: str) -> str:
         if source.count(self.right) != 1:

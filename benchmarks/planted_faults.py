@@ -1,20 +1,25 @@
 """Plant faults in a copy of the code, one at a time, and see whether `pytest theorems/` fails.
 
 A fault counts as caught only by a statistical verdict: a crash would show nothing about the bands.
-A verdict does not depend on which checks are selected, so the claim most likely to notice runs
-first, and the whole suite runs only if that passes.
+A verdict does not depend on which checks are selected, so the checks most likely to notice run
+first, and the whole suite runs only if they pass.
 """
 
 import argparse
 
 from faults import FAULTS, Fault
-from runs import ROOT, altered_copy, first_failed_verdict, only
+from runs import ROOT, altered_copy, first_failed_verdict
 
 
-def catch(fault: Fault) -> dict | None:
+def catch(fault: Fault) -> tuple[bool, str]:
+    """Whether it was caught, and how."""
     source = fault.plant((ROOT / fault.file).read_text(encoding="utf-8"))
     with altered_copy(fault.file, source) as copy:
-        return first_failed_verdict(copy, [["-n", "0", *only(fault.suspect)], []])
+        try:
+            check = first_failed_verdict(copy, [["-n", "0", *fault.suspects], []])
+        except TimeoutError:
+            return False, "SURVIVED, as the checks did not end"
+    return (True, f"caught by {check['id']} ({check['verdict']})") if check else (False, "SURVIVED")
 
 
 def main() -> int:
@@ -28,9 +33,8 @@ def main() -> int:
         parser.error(f"no fault matches {args.match!r}")
     caught = 0
     for fault in chosen:
-        check = catch(fault)
-        caught += check is not None
-        outcome = f"caught by {check['id']} ({check['verdict']})" if check else "SURVIVED"
+        is_caught, outcome = catch(fault)
+        caught += is_caught
         print(f"{fault.name}: {outcome}", flush=True)
     print(f"{caught} of {len(chosen)} faults caught")
     return int(caught < len(chosen))

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.model_selection import PredefinedSplit
 
-from tests.estimators import plain
+from tests.estimators import data
 from verify.estimators import Lasso
 from verify.estimators.folds import default_labels
 
@@ -30,9 +30,9 @@ def test_sorted_or_periodic_groups_are_learnt(group):
     assert Lasso().fit(z, y).score(z, y) > 0.99
 
 
-@pytest.mark.parametrize("family", plain.FAMILY_NAMES)
+@pytest.mark.parametrize("family", data.FAMILY_NAMES)
 def test_a_number_means_the_default_folds(family):
-    z, y = plain.sample(family, 60, 40)
+    z, y = data.sample(family, 60, 40)
     splitter = PredefinedSplit(default_labels(60, 4, y if family == "binomial" else None))
     expected = Lasso(family, cv=np.int64(4)).fit(z, y).coef_
     for cv in (splitter, list(splitter.split())):

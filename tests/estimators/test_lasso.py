@@ -12,13 +12,14 @@ from numpy.testing import assert_allclose
 from sklearn.model_selection import KFold, PredefinedSplit, ShuffleSplit, TimeSeriesSplit
 
 from benchmarks import glmnet_small_folds
-from tests.estimators import plain
+from tests.estimators import data
 from tests.reference import r_values, synthetic_data
+from theorems.reach import plain_fits
 from verify.estimators import Lasso, PostLasso, path
 from verify.estimators.core import LassoDesign
 from verify.estimators.kernels import lasso_solver
 
-families = pytest.mark.parametrize("family", plain.FAMILY_NAMES)
+families = pytest.mark.parametrize("family", data.FAMILY_NAMES)
 seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)
 
 COLUMNS = {
@@ -61,8 +62,8 @@ def test_agrees_with_glmnet(name, patience):
     ],
 )
 def test_agrees_with_plain_cross_validation(family, n, p, cv):
-    z, y = plain.sample(family, n, p)
-    grid, means, errors = plain.cross_validation(z, y, family, list(cv.split(z)))
+    z, y = data.sample(family, n, p)
+    grid, means, errors = plain_fits.cross_validation(z, y, family, list(cv.split(z)))
     best = means.argmin()
     # Deviances closer than the folds are solved to are ties.
     accepted = {
@@ -72,8 +73,8 @@ def test_agrees_with_plain_cross_validation(family, n, p, cv):
     for rule, alphas in accepted.items():
         model = Lasso(family, cv, rule).fit(z, y)
         assert np.isclose(model.alpha_, alphas).any()
-        eta = plain.lasso(z, y, family, model.alpha_)(z)
-        assert_allclose(model.predict(z), plain.MEAN[family](eta), rtol=1e-4, atol=1e-4)
+        eta = plain_fits.lasso(z, y, family, model.alpha_)(z)
+        assert_allclose(model.predict(z), plain_fits.MEAN[family](eta), rtol=1e-4, atol=1e-4)
 
 
 @families
@@ -83,15 +84,15 @@ def test_agrees_with_plain_cross_validation_on_a_weak_signal(family, p, seed):
     """The first penalties compete here, and a fold can select columns even at the very first."""
     rng, cv = np.random.default_rng(seed), KFold(3)
     z = rng.normal(size=(36, p))
-    y = plain.respond(rng, 0.3 * z[:, 0], family)
-    grid, means, _ = plain.cross_validation(z, y, family, list(cv.split(z)))
+    y = data.respond(rng, 0.3 * z[:, 0], family)
+    grid, means, _ = plain_fits.cross_validation(z, y, family, list(cv.split(z)))
     accepted = grid[means <= means.min() * (1 + 1e-5)]
     assert np.isclose(Lasso(family, cv).fit(z, y).alpha_, accepted).any()
 
 
 @seeded
 @given(
-    family=st.sampled_from(plain.FAMILY_NAMES),
+    family=st.sampled_from(data.FAMILY_NAMES),
     kind=st.sampled_from(list(COLUMNS)),
     n=st.integers(2, 90),
     p=st.integers(1, 50),
@@ -102,23 +103,23 @@ def test_agrees_with_plain_cross_validation_on_a_weak_signal(family, p, seed):
 def test_meets_the_optimality_conditions(family, kind, n, p, strength, patience, seed):
     rng = np.random.default_rng(seed)
     z = COLUMNS[kind](rng, n, p)
-    y = plain.respond(rng, strength * z[:, :3].sum(axis=1) - 1, family)
+    y = data.respond(rng, strength * z[:, :3].sum(axis=1) - 1, family)
     fit = LassoDesign(z).fit(y, family, patience=patience)
-    gap = plain.optimality_gap(z, y, fit.predict(z), fit.coef, fit.alpha)
+    gap = plain_fits.optimality_gap(z, y, fit.predict(z), fit.coef, fit.alpha)
     assert gap <= 1e-6 * fit.alpha + 1e-10
     assert not any("converge" in note for note in fit.notes)
 
 
 @settings(seeded, max_examples=60)
 @given(
-    family=st.sampled_from(plain.FAMILY_NAMES),
+    family=st.sampled_from(data.FAMILY_NAMES),
     p=st.sampled_from([5, 100]),
     power=st.integers(-170, 170),
     shift=st.floats(-1e5, 1e5),
     seed=st.integers(0, 2**32),
 )
 def test_units_and_signs_change_nothing(family, p, power, shift, seed):
-    z, y = plain.sample(family, 60, p, seed)
+    z, y = data.sample(family, 60, p, seed)
     unit = 10.0**power
     moved_z = (z + shift) * unit * np.resize([1, -3], p)
     slope, level = {"gaussian": (-unit, unit * shift), "binomial": (-1, 1), "poisson": (unit, 0)}[
@@ -132,7 +133,7 @@ def test_units_and_signs_change_nothing(family, p, power, shift, seed):
 
 @families
 def test_post_lasso_is_the_glm_on_the_selected_columns(family):
-    z, y = plain.sample(family, 150, 30)
+    z, y = data.sample(family, 150, 30)
     selected = Lasso(family).fit(z, y).coef_ != 0
     law = getattr(sm.families, family.title())()
     expected = sm.GLM(y, sm.add_constant(z[:, selected]), law).fit(tol=1e-12)
@@ -146,7 +147,7 @@ def test_patience_seldom_changes_the_penalty():
     steps = []
     for seed in range(50):
         for family in ("gaussian", "binomial"):
-            z, y = plain.sample(family, 100, 120, seed)
+            z, y = data.sample(family, 100, 120, seed)
             design = LassoDesign(z)
             steps.append([design.fit(y, family, patience=k).step for k in (15, None)])
     assert np.mean([short == whole for short, whole in steps]) >= 0.97
@@ -164,16 +165,16 @@ def test_patience_stops_at_an_earlier_minimum():
 
 @pytest.mark.parametrize("folds", [None, np.arange(80) % 7])
 def test_a_shared_design_gives_the_answers_of_fresh_ones(folds):
-    z, _ = plain.sample("gaussian")
+    z, _ = data.sample("gaussian")
     shared = LassoDesign(z, folds)
-    for seed, family in enumerate(2 * plain.FAMILY_NAMES):
-        y = plain.respond(np.random.default_rng(seed), z[:, 1], family)
+    for seed, family in enumerate(2 * data.FAMILY_NAMES):
+        y = data.respond(np.random.default_rng(seed), z[:, 1], family)
         assert_allclose(shared.fit(y, family).coef, LassoDesign(z, folds).fit(y, family).coef)
 
 
 @families
 def test_running_out_of_room_changes_nothing(family, monkeypatch):
-    z, y = plain.sample(family, 100, 60)
+    z, y = data.sample(family, 100, 60)
     expected = Lasso(family).fit(z, y).coef_
     monkeypatch.setattr(path, "_FIRST_CAPACITY", 2)
     assert_allclose(Lasso(family).fit(z, y).coef_, expected, atol=1e-6)
@@ -181,7 +182,7 @@ def test_running_out_of_room_changes_nothing(family, monkeypatch):
 
 def test_a_walk_that_does_not_converge_says_so(monkeypatch):
     monkeypatch.setattr(path, "cross_validate", lambda **_: (lasso_solver.UNSETTLED, 3, 1.0))
-    assert "did not converge" in Lasso().fit(*plain.sample("gaussian")).notes_[-1]
+    assert "did not converge" in Lasso().fit(*data.sample("gaussian")).notes_[-1]
 
 
 @pytest.mark.parametrize(("family", "n", "count"), glmnet_small_folds.CASES)

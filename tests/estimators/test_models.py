@@ -8,10 +8,10 @@ from sklearn.base import clone
 from sklearn.model_selection import KFold
 from sklearn.utils import estimator_checks
 
-from tests.estimators import plain
+from tests.estimators import data
 from verify.estimators import GLM, KernelRidge, Lasso, PostLasso
 
-Z, Y = plain.sample("poisson", 40, 3)
+Z, Y = data.sample("poisson", 40, 3)
 UNIT = np.linspace(0, 1, 40)[:, None]
 ROWS = np.arange(40)
 

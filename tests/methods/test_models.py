@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.dummy import DummyRegressor
 
-from tests.estimators import plain
+from tests.estimators import data
 from verify.estimators import GLM, KernelRidge, Lasso, PostLasso
 from verify.methods.models import conditional_means
 
@@ -17,7 +17,7 @@ PUBLIC = {
     "post-lasso": PostLasso,
     "kernel-ridge": lambda family: KernelRidge(),
 }
-families = pytest.mark.parametrize("family", plain.FAMILY_NAMES)
+families = pytest.mark.parametrize("family", data.FAMILY_NAMES)
 
 
 @families
@@ -27,7 +27,7 @@ def test_each_replicate_gets_the_public_estimators_fit(family, name, z_axes):
     rng = np.random.default_rng(0)
     z = rng.random((*z_axes, 50, 1 if name == "kernel-ridge" else 4))
     full = np.broadcast_to(z, (2, 3, *z.shape[-2:]))
-    y = plain.respond(rng, 3 * full[..., 0] - 1, family)
+    y = data.respond(rng, 3 * full[..., 0] - 1, family)
     means = conditional_means(name, z, y, family)
     for at in np.ndindex(2, 3):
         expected = PUBLIC[name](family).fit(full[at], y[at]).predict(full[at])

@@ -64,7 +64,18 @@ def test_resampling_a_skewed_law(evidence):
     so they are 1 about one time in ten and one in three. Logistic regression fits them. The dCRT
     draws $2n$ Bernoulli resamples and counts those that reach the statistic."""
     x, y = (LinearVariable("binomial", (0.25,), intercept) for intercept in (-2.2, -0.7))
+    check_resampling(evidence, GeneralisedLinear(x, y), *HYPOTHESES)
 
+
+@instance(EQUIVALENCE)
+@pytest.mark.parametrize("law", [GAUSSIAN, POISSON], ids=["gaussian", "poisson"])
+def test_counting_resamples(evidence, law):
+    r"""The laws of the checks of Gaussian linear models and of counts. The dCRT draws $2n$
+    resamples and counts those that reach the statistic."""
+    check_resampling(evidence, law, ladder=(64, 256, 1024))
+
+
+def check_resampling(evidence, law, *hypotheses, ladder=(100, 400, 1600)):
     def resampling(fit, rng):
         return dcrt_test(fit, "greater", n_resamples=2 * fit.shape[-1], rng=rng)
 
@@ -73,15 +84,15 @@ def test_resampling_a_skewed_law(evidence):
 
     # Counting blurs a score far out in the tail, so the scores are compared at their median.
     evidence.check(
-        trial(GeneralisedLinear(x, y), fitted, BOTH | {"dCRT": resampling}),
+        trial(law, fitted, BOTH | {"dCRT": resampling}),
         Vanishing("Gap between the p-values", compared(lambda a, b: a.pvalue - b.pvalue)),
         Quantile(
             "Ratio of the scores, median",
             compared(lambda a, b: score(a) / score(b)),
-            within=tends_to(1),
+            within=tends_to(1, within=0.025),
         ),
-        *HYPOTHESES,
-        n=(100, 400, 1600),
+        *hypotheses,
+        n=ladder,
     )
 
 

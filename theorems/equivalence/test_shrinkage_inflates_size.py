@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
+from scipy import stats
 
 from verify.checks import control, curve_picture, exactly, instance, tends_to
 from verify.laws import GeneralisedLinear, LinearVariable
-from verify.methods.models import conditional_means
 
 from ..notation import LEVEL, NORMAL, Z, result
 from .measures import SMALL, size
@@ -65,14 +66,27 @@ def test_the_size_follows_the_formula(evidence):
     evidence.show(curve_picture(SHRINKAGES, ladders, limit, **labels))
 
 
+@cache
+def size_with_least_squares(n):
+    """Given Y and Z the statistic is normal, and its variance is the share of ‖Y‖² that least
+    squares leaves. That is Beta((n − 3)/2, 3/2 + K) for a negative binomial K."""
+    nodes, weights = np.polynomial.legendre.leggauss(200)
+    shares, counts = (1 + nodes) / 2, np.arange(4 * n + 100)
+    chances = stats.nbinom.pmf(counts, n / 2, 1 / (1 + NORM**2))
+    density = chances @ stats.beta.pdf(shares, (n - 3) / 2, 3 / 2 + counts[:, None])
+    return float(weights / 2 @ (density * NORMAL.sf(Z / np.sqrt(shares))))
+
+
 @instance(INFLATION)
 def test_least_squares_is_conservative(evidence):
     r"""The same law with least squares for $X$, and still 0 for $Y$, at levels 0.05 and 0.2."""
 
-    def oracle(run):
-        """Standard normal at every n, since the residuals of X are its noise projected off Z."""
-        r_y = run.draw.y - conditional_means("glm", run.draw.z, run.draw.y, "gaussian")
-        return np.vecdot(run.fit.r_x, r_y) / np.linalg.norm(r_y, axis=-1)
+    def plain_statistic(run):
+        """The residuals of X are its noise projected off Z, which is as good as projecting Y."""
+        y, z = run.draw.y, run.draw.z - run.draw.z.mean(axis=1, keepdims=True)
+        slopes = np.linalg.solve(z.mT @ z, z.mT @ y[..., None])
+        r_y = y - y.mean(axis=1, keepdims=True) - (z @ slopes)[..., 0]
+        return np.vecdot(run.draw.x - run.draw.mean_x, r_y) / np.linalg.norm(y, axis=-1)
 
     def conservative(level):
         critical = NORMAL.isf(level) * math.sqrt(1 + NORM**2)
@@ -82,7 +96,7 @@ def test_least_squares_is_conservative(evidence):
             r"normal law with mean 0 and variance $1/(1 + \|\beta\|^2)$.",
         )
         # Only the smaller size needs so many replicates that the oracle's fit pays for itself.
-        paired = (lambda run: oracle(run) > critical, NORMAL.sf(critical))
+        paired = (lambda run: plain_statistic(run) > Z, size_with_least_squares)
         return size(level=level, within=band, paired_with=paired if level == LEVEL else None)
 
     sizes = [conservative(level) for level in (LEVEL, 0.2)]

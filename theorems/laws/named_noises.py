@@ -22,6 +22,11 @@ def _event(chance: float) -> Noise:
     )
 
 
+def _gamma(rng: np.random.Generator, order: int, shape: tuple[int, ...]) -> Floats:
+    """For a small whole order this takes a third of the time of NumPy's own."""
+    return -np.log(math.prod(1 - rng.random(shape) for _ in range(order)))
+
+
 # The plainest come first, since a search simplifies a law towards them.
 NOISES = {
     "normal": Noise(3, lambda rng, shape: rng.standard_normal(shape)),
@@ -29,8 +34,10 @@ NOISES = {
     "fair-coin": _event(1 / 2),
     "one-in-four": _event(1 / 4),
     "Poisson(1)": Noise(4, lambda rng, shape: rng.poisson(1, shape) - 1.0),
-    "Gamma(2)": Noise(6, lambda rng, shape: (rng.standard_gamma(2, shape) - 2) / math.sqrt(2)),
-    "Student t(6)": Noise(6, lambda rng, shape: rng.standard_t(6, shape) / math.sqrt(1.5)),
+    "Gamma(2)": Noise(6, lambda rng, shape: (_gamma(rng, 2, shape) - 2) / math.sqrt(2)),
+    "Student t(6)": Noise(
+        6, lambda rng, shape: rng.standard_normal(shape) / np.sqrt(_gamma(rng, 3, shape) / 2)
+    ),
     "one-in-ten": _event(1 / 10),
     "exponential": Noise(9, lambda rng, shape: rng.standard_exponential(shape) - 1),
     "one-in-fifty": _event(1 / 50),

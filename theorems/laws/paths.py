@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,10 +17,13 @@ class Records:
 
     def at(self, rng: np.random.Generator, indices: Sequence[int], size: int) -> Floats:
         # The m values skipped before an index matter only through their least, which has rate m.
-        skipped = np.diff(indices, prepend=0) - 1
-        own, before = rng.standard_exponential((2, size, len(indices)))
+        skipped = (np.diff(indices, prepend=0) - 1)[:, None]
+        own, before = rng.standard_exponential((2, len(indices), size))
         before = np.divide(before, skipped, out=np.full_like(before, np.inf), where=skipped > 0)
-        return (own == np.minimum.accumulate(np.minimum(own, before), axis=1)).astype(float)
+        least = np.minimum(own, before, out=before)
+        for earlier, row in pairwise(least):  # several times faster than `minimum.accumulate`
+            np.minimum(earlier, row, out=row)
+        return (own == least).astype(float).T
 
 
 class Typewriter:
@@ -29,8 +33,9 @@ class Typewriter:
         return 2.0 ** (1 - k.bit_length())
 
     def at(self, rng: np.random.Generator, indices: Sequence[int], size: int) -> Floats:
-        cells = np.array([1 / self.chance(k) for k in indices])
-        return (np.floor(rng.random((size, 1)) * cells) + cells == indices).astype(float)
+        cells = np.array([[1 / self.chance(k)] for k in indices])
+        places = np.array(indices)[:, None] - cells
+        return (np.floor(rng.random(size) * cells) == places).astype(float).T
 
 
 class FairCoins:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from hypothesis import strategies as st
 
 from verify.checks import Probability, Vanishing, erratum, instance, tends_to
@@ -14,7 +15,6 @@ from ..laws.noise import bounded_noises, noises
 from ..laws.partially_linear import hidden_mean
 from ..notation import LEVEL, rejects
 from .gcm_claim import GCM_IS_OPTIMAL
-from .rivals import score_test
 
 MODELS = r"""Gaussian, logistic and Poisson responses whose natural parameter is near $-1.2$ to 1;
 quadratic means; an $X$ of unequal variance that may be discrete or skewed, with a kurtosis of at
@@ -23,20 +23,14 @@ $n^{-0.35}$ to $n^{-0.5}$."""
 
 
 class GapToTheBestTest(LocalAlternative):
-    def outcomes(self, rng, n, size):
-        (sample, fit), law = self.draw(rng, n, size), self.law
-        best = score_test(law, sample, law.efficient_direction)
-        return gcm_test(fit, "greater"), best
-
     def __call__(self, rng, n, size):
-        gcm, best = self.outcomes(rng, n, size)
-        return gcm.pvalue - best.pvalue
+        sample, fit = self.draw(rng, n, size)
+        terms = self.law.efficient_score(sample)
+        best = terms.sum(axis=-1) / np.sqrt(np.vecdot(terms, terms))
+        return score(gcm_test(fit, "greater")) - best
 
 
-class GapUnderTheNull(GapToTheBestTest):
-    def __call__(self, rng, n, size):
-        gcm, best = self.outcomes(rng, n, size)
-        return score(gcm) - score(best)
+SCORE_GAP = Vanishing("Score of the GCM test less that of the efficient score test", replicates=104)
 
 
 @dataclass(frozen=True)
@@ -52,10 +46,10 @@ class HiddenMean:
 
 
 @st.composite
-def alternatives(draw, trial=GapToTheBestTest, most_drift=3):
+def alternatives(draw, most_drift=3):
     """Only a Gaussian response allows an unbounded X. The two rates add up to more than 1/2."""
     family = draw(st.sampled_from(["gaussian", "binomial", "poisson"]))
-    return trial(
+    return GapToTheBestTest(
         family,
         noise=draw(noises(excess=3) if family == "gaussian" else bounded_noises(excess=1)),
         baseline=draw(st.floats(-1.2, 1)),
@@ -75,12 +69,13 @@ def test_search(evidence):
     r"""A search over partially linear models
 
     By Theorem 10 the efficient score test, told the true means, has the level and the power that
-    are claimed. So has the GCM test, at every level, if the gap between their p-values vanishes."""
+    are claimed; here it is scaled by its terms' own root mean square. So has the GCM test, at every
+    level, if the gap between their scores vanishes. A test's score is $\Phi^{-1}(1 - p)$."""
     evidence.search(
         alternatives(),
-        Vanishing("Gap to the efficient score test's p-value", replicates=104),
+        SCORE_GAP,
         n=(100, 400, 1600),
-        up_to=102_400,
+        up_to=409_600,
         family=rf"{MODELS} $h_\beta s$ goes from 0 to 3.",
     )
 
@@ -93,8 +88,8 @@ def test_the_level_over_a_class(evidence):
     uniformly near $N(0,1)$ over this class. So the GCM test keeps its level over the class if the
     largest gap between the two scores vanishes."""
     evidence.search(
-        alternatives(GapUnderTheNull, most_drift=0),
-        Vanishing("Score of the GCM test less that of the efficient score test", replicates=104),
+        alternatives(most_drift=0),
+        SCORE_GAP,
         n=(100, 400, 1600),
         up_to=409_600,
         uniform=True,

@@ -1,20 +1,30 @@
 """The test that knows the true law. It shares no code with `verify`.
 
-Under the null its p-value is uniform in the limit. So a test whose p-value stays close to it has
-the right size at every level, and a few hundred replicates show that.
+Under the null its statistic is standard normal in the limit. A test whose normal score stays close
+to it has the right size at every level, and a few hundred replicates show that. P-values would not
+do: two that differ by 0.05 are as far apart as the level itself.
 """
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtri
 
 from verify.arrays import Floats
-from verify.checks import Vanishing
+from verify.checks import Vanishing, tends_to
 
-GAP = Vanishing("Gap from the p-value under the true law", replicates=72)
+SAME_SCORE = tends_to(
+    0,
+    because=r"A p-value's normal score is $\Phi^{-1}(1 - p)$, or $\Phi^{-1}(1 - p/2)$ if it is "
+    "two-sided. Where it nears the oracle's, the size tends to the level, whatever the level.",
+)
+GAP = Vanishing("Normal score less that under the true law", within=SAME_SCORE, replicates=72)
 
 
-def oracle_pvalue(r_x: Floats, r_y: Floats, variance_x: Floats | float, alternative: str) -> float:
-    """From the true residuals, and the true variance of X given Z."""
+def normal_score(pvalue: float, alternative: str) -> float:
+    return float(-ndtri(min(pvalue / (2 if alternative == "two-sided" else 1), 1 - 1e-15)))
+
+
+def gap_from_oracle(result, r_x: Floats, r_y: Floats, variance_x: Floats | float) -> float:
+    """From a test's result, the true residuals, and the true variance of X given Z."""
     statistic = r_x @ r_y / np.sqrt(np.sum(variance_x * r_y**2))
-    upper, lower = float(ndtr(-statistic)), float(ndtr(statistic))
-    return {"greater": upper, "less": lower, "two-sided": 2 * min(upper, lower)}[alternative]
+    scores = {"greater": statistic, "less": -statistic, "two-sided": abs(statistic)}
+    return normal_score(result.pvalue, result.alternative) - scores[result.alternative]

@@ -1,4 +1,4 @@
-"""Theorem 2 and Corollary 3, through `verify.gcm`, `mx2`, `dcrt` and `maxway` and their options."""
+"""The paper's claims, through `verify.gcm`, `mx2`, `dcrt` and `maxway` and their options."""
 
 import math
 from functools import partial
@@ -10,17 +10,19 @@ from sklearn.base import BaseEstimator
 from sklearn.naive_bayes import CategoricalNB
 
 import verify
-from verify.checks import Quantile, instance, one_at_a_time, tends_to
+from verify.checks import Vanishing, instance, one_at_a_time
 
 from ..equivalence.claims import DOUBLE_ROBUSTNESS, EQUIVALENCE
-from .oracle import GAP, oracle_pvalue
+from ..equivalence.test_shrinkage_inflates_size import INFLATION
+from .options import ALTERNATIVES
+from .oracle import GAP, gap_from_oracle
 
 # Among thousands of small sound samples, a few look doubtful by chance.
 pytestmark = pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
 
-ALTERNATIVES = ["two-sided", "greater", "less"]
 # On a coarse lattice it resamples after all, and unseeded resamples would not repeat.
 LIMITING = {"n_resamples": math.inf, "rng": 0}
+TOP = 51_200
 exact_dcrt = partial(verify.dcrt, **LIMITING)
 
 
@@ -29,8 +31,8 @@ def test_the_public_functions_agree(evidence):
     r"""$Z$ is uniform on $(-1, 1)$. $Y$ is $Z + (2 + Z)e$ for a standard normal $e$. $X$ is $N(Z,
     4)$, or Poisson with mean $2 + Z$, or it is 3 or 7 with odds $e^{2Z}$ on 7. Each replicate picks
     one of these, one alternative, and one of the GCM test, the MX(2) F-test and the dCRT, which is
-    called as a user would call it, with the true means. Its p-value is compared with one worked out
-    from the true variances."""
+    called as a user would call it, with the true means. Its normal score is compared with one
+    worked out from the true variances."""
 
     def replicate(rng, n):
         z = rng.uniform(-1, 1, n)
@@ -49,9 +51,9 @@ def test_the_public_functions_agree(evidence):
             variance = 16 * chance * (1 - chance)
         test = [verify.gcm, verify.mx2, exact_dcrt][rng.integers(3)]
         found = test(x, z + r_y, x_model=mean, y_model=z, x_family=family, alternative=alternative)
-        return found.pvalue - oracle_pvalue(x - mean, r_y, variance, alternative)
+        return gap_from_oracle(found, x - mean, r_y, variance)
 
-    evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600))
+    evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600), up_to=TOP)
 
 
 class OneChance(CategoricalNB):
@@ -61,15 +63,15 @@ class OneChance(CategoricalNB):
 
 @instance(DOUBLE_ROBUSTNESS)
 def test_a_classifier_that_needs_unlabelled_rows(evidence):
-    r"""$Z$ is one of $n/5$ groups, each with five labelled rows and about $6\sqrt n$ unlabelled
+    r"""$Z$ is one of $n/40$ groups, each with 40 labelled rows and about $30\sqrt n$ unlabelled
     ones. $X$ is binary, with a chance from 0.2 to 0.8 that depends on the group. $Y$ is standard
     normal, and its mean is known. A scikit-learn classifier fits $X$ by each group's frequency.
     That is consistent only because of the unlabelled rows. At random, it gives the chances of both
     classes to the dCRT, or that of the second alone to the GCM test."""
 
     def replicate(rng, n):
-        groups = np.arange(n // 5 * (5 + int(6 * math.sqrt(n)))) % (n // 5)
-        chance = np.linspace(0.2, 0.8, n // 5)[groups]
+        groups = np.arange(n // 40 * (40 + int(30 * math.sqrt(n)))) % (n // 40)
+        chance = np.linspace(0.2, 0.8, n // 40)[groups]
         x, y, z = 1.0 * (rng.random(len(groups)) < chance), rng.standard_normal(n), groups[:, None]
         test, classifier = [(exact_dcrt, CategoricalNB), (verify.gcm, OneChance)][rng.integers(2)]
         found = test(
@@ -77,9 +79,9 @@ def test_a_classifier_that_needs_unlabelled_rows(evidence):
             alternative="greater",
         )  # fmt: skip
         r_x, variance = (x - chance)[:n], (chance * (1 - chance))[:n]
-        return found.pvalue - oracle_pvalue(r_x, y, variance, "greater")
+        return gap_from_oracle(found, r_x, y, variance)
 
-    evidence.check(one_at_a_time(replicate), GAP, n=(25, 100, 400), relaxed=True)
+    evidence.check(one_at_a_time(replicate), GAP, n=(40, 160, 640), relaxed=True)
 
 
 @instance(DOUBLE_ROBUSTNESS)
@@ -93,41 +95,41 @@ def test_the_post_lasso(evidence):
         mean = 1 + 3 * z[:, 0] - 3 * z[:, 1]
         models = {"x_model": "post-lasso", "y_model": "post-lasso"}
         found = exact_dcrt(mean + r_x, mean + r_y, z, alternative="greater", **models)
-        return found.pvalue - oracle_pvalue(r_x, r_y, 1.0, "greater")
+        return gap_from_oracle(found, r_x, r_y, 1.0)
 
-    evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600), relaxed=True)
+    evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600), up_to=TOP, relaxed=True)
 
 
-@instance(DOUBLE_ROBUSTNESS)
+@instance(INFLATION)
 def test_the_post_lasso_undoes_shrinkage(evidence):
     r"""$Z$ has 40 standard normal columns, and $X$ and $Y$ are both $N(Z_1 + \dots + Z_8, 1)$. The
-    post-lasso fits both. A lasso's shrinkage would move the statistic's centre, and take a far
-    larger $n$ to fade."""
+    fit for $Y$ is 0, and that for $X$ is the post-lasso. Like least squares, it leaves residuals
+    that are orthogonal to the mean, so the statistic nears a third of the oracle's. The shrinkage
+    of a lasso would move it by about 3 at every $n$."""
 
     def replicate(rng, n):
         z, (r_x, r_y) = rng.standard_normal((n, 40)), rng.standard_normal((2, n))
-        mean, models = z[:, :8].sum(axis=1), {"x_model": "post-lasso", "y_model": "post-lasso"}
-        found = verify.gcm(mean + r_x, mean + r_y, z, **models)
-        return found.statistic - r_x @ r_y / np.sqrt(r_y @ r_y)
+        mean = z[:, :8].sum(axis=1)
+        found = verify.gcm(mean + r_x, mean + r_y, z, x_model="post-lasso", y_model=0)
+        return found.statistic - r_x @ r_y / np.sqrt(r_y @ r_y) / 3
 
-    centred = tends_to(0, because="The statistic approaches the one that knows the true law.")
-    shift = Quantile("Shift from the statistic under the true law, median", within=centred)
-    evidence.check(one_at_a_time(replicate), shift, n=(50, 200, 800), relaxed=True)
+    gap = Vanishing("Statistic less a third of the oracle's", replicates=72)
+    evidence.check(one_at_a_time(replicate), gap, n=(100, 400, 1600), up_to=TOP, relaxed=True)
 
 
 @instance(DOUBLE_ROBUSTNESS)
 def test_cross_fitting_a_model_that_interpolates(evidence):
-    r"""$Z$ is uniform on $(0, 1)$, and $X$ and $Y$ are $N(\sin Z, 1)$. Kernel ridge fits $Y$. The
-    fit for $X$ is a straight line on $\sin Z$, except that it repeats each row that it has seen,
-    so it leaves residuals only if it is cross-fitted. There are two folds."""
+    r"""$Z$ is uniform on $(0, 1)$, and $X$ and $Y$ are $N(\sin Z, 1)$. Each fit is a straight
+    line on $\sin Z$, except that it repeats each row that it has seen, so it leaves residuals only
+    if it is cross-fitted. There are two folds."""
 
     def replicate(rng, n):
         z, (r_x, r_y) = rng.random(n), rng.standard_normal((2, n))
-        models = {"x_model": Memorises(), "y_model": "kernel-ridge", "cross_fit": 2}
+        models = {"x_model": Memorises(), "y_model": Memorises(), "cross_fit": 2}
         found = verify.gcm(np.sin(z) + r_x, np.sin(z) + r_y, z, alternative="less", **models)
-        return found.pvalue - oracle_pvalue(r_x, r_y, 1.0, "less")
+        return gap_from_oracle(found, r_x, r_y, 1.0)
 
-    evidence.check(one_at_a_time(replicate), GAP, n=(200, 800, 3200), relaxed=True)
+    evidence.check(one_at_a_time(replicate), GAP, n=(300, 1200, 4800), up_to=TOP, relaxed=True)
 
 
 class Memorises(BaseEstimator):
@@ -173,9 +175,9 @@ def test_maxway_repairs_a_poor_fit(evidence):
             unlabeled=(x[n:], z[n:]), alternative=alternative, **LIMITING,
         )  # fmt: skip
         variance = (mean * (1 - mean))[:n] if binary else 1.0
-        return found.pvalue - oracle_pvalue((x - mean)[:n], r_y, variance, alternative)
+        return gap_from_oracle(found, (x - mean)[:n], r_y, variance)
 
-    evidence.check(one_at_a_time(replicate), GAP, n=(200, 800, 3200), relaxed=True)
+    evidence.check(one_at_a_time(replicate), GAP, n=(200, 800, 3200), up_to=TOP, relaxed=True)
 
 
 @instance(DOUBLE_ROBUSTNESS)
@@ -193,6 +195,6 @@ def test_maxway_with_nothing_to_adjust(evidence):
             unlabeled=(x[n:], z[n:]), alternative="greater", **LIMITING,
         )  # fmt: skip
         variance = (mean * (1 - mean))[:n] if binary else 1.0
-        return found.pvalue - oracle_pvalue((x - mean)[:n], y, variance, "greater")
+        return gap_from_oracle(found, (x - mean)[:n], y, variance)
 
-    evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600))
+    evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600), up_to=TOP)

@@ -1,11 +1,22 @@
 """What the results on the resampled statistic's normal limit share."""
 
+from functools import cache
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks import ConditionalDistance, ConditionalValue, Quantile, Vanishing, tends_to
+from verify.checks import (
+    ConditionalDistance,
+    ConditionalValue,
+    Mean,
+    Probability,
+    Quantile,
+    Vanishing,
+    exactly,
+    tends_to,
+)
 from verify.methods.dcrt import resampled_statistics
 from verify.methods.fit import Fit, fit_regressions
 from verify.methods.moments import standardize
@@ -124,6 +135,40 @@ def check_resamples(evidence, draw_fit, normalize=False, **bands):
 
     distance = ConditionalDistance(DISTANCE, to=NORMAL, **(bands or {"within": TO_ZERO}))
     evidence.check(trial, distance, n=RESAMPLING_LADDER)
+
+
+def check_against_exact_law(evidence, draw_fit, shape, resample=None, ladder=(100, 400, 1600)):
+    """The dCRT's own draws given one data set at each n, against that data set's exact law."""
+
+    @cache
+    def data_set(n):
+        fit = draw_fit(np.random.default_rng(n), n, 1)
+        levels = (1 - LEVEL, LEVEL)
+        if shape == "gaussian":
+            return fit, NORMAL.isf(levels)
+        return fit, [exact_law(fit, shape).law.critical_value(level) for level in levels]
+
+    def trial(rng, n, size):
+        fit, (low, high) = data_set(n)
+        [statistics] = resampled_statistics(fit, size, rng, resample=resample)
+        scaled = statistics / np.sqrt(np.mean(fit.variance_x * fit.r_y**2))
+        return {"square": scaled**2, "lower": scaled < low, "upper": scaled > high}
+
+    one = exactly(1, resolution=0.03, because="$S^2$ is the variance of the resampled statistic.")
+    tail = exactly(LEVEL, resolution=0.005, because="The critical value is the exact law's.")
+    evidence.check(
+        trial,
+        Mean("Mean square of the dCRT's draws, over S²", itemgetter("square"), within=one),
+        *(
+            Probability(
+                f"Share of the draws in the exact {side} tail", itemgetter(side), within=tail
+            )
+            for side in ("lower", "upper")
+        ),
+        n=ladder,
+        block=4096,
+        climb=False,
+    )
 
 
 def check_enumerated_law(evidence, draw_fit, *hypotheses, normalize=False, level=LEVEL, **bands):

@@ -6,8 +6,9 @@ from functools import cache
 from operator import itemgetter
 
 import pytest
+from scipy import stats
 
-from verify.checks import Probability, at_most, control, exactly, instance
+from verify.checks import Probability, ValidPValue, control, exactly, instance
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import fit_regressions
 from verify.methods.outcome import ALTERNATIVES
@@ -99,12 +100,47 @@ def test_the_normalised_statistic(evidence, family):
 @instance(VALIDITY)
 def test_the_normalised_statistic_is_not_normal(evidence):
     r"""$Z$ is uniform on $(-1, 1)$, $X$ is normal with mean $1 + Z$, and $Y$ is $Z$ plus a skewed
-    error, on two rows. Infinitely many resamples are asked for. No formula gives this tail, so the
-    test takes 9,999; a normal tail would reject far too often."""
+    error, on two rows. Infinitely many resamples are asked for. The test has no formula for this
+    tail and takes 9,999; a normal tail would reject far too often. The size is paired with that of
+    the exact test, which on two rows has a Cauchy law."""
     draw_fit = known_law(SkewedPair("gaussian", intercept=1), y_model=0)
-    trial = each_alternative(draw_fit, ["two-sided"], n_resamples=math.inf, normalize=True)
-    band = at_most(LEVEL, resolution=0.015, because="The data's rank is uniform.")
-    evidence.check(trial, size("two-sided", within=band), n=2)
+
+    def trial(rng, n, size):
+        fit = draw_fit(rng, n, size)
+        found = dcrt_test(fit, "two-sided", n_resamples=math.inf, normalize=True, rng=rng)
+        return {"two-sided": found, "exact": cauchy_pvalue(fit)}
+
+    exact = (lambda drawn: drawn["exact"] <= LEVEL, LEVEL)
+    evidence.check(trial, size("two-sided", within=untied(9999), paired_with=exact), n=2, block=64)
+
+
+def cauchy_pvalue(fit):
+    """On two rows the statistic is the products' sum over their difference, up to a constant."""
+    (a, b), (v_a, v_b) = (fit.r_x * fit.r_y).T, (fit.variance_x * fit.r_y**2).T
+    correlation, ratio = (v_a - v_b) / (v_a + v_b), abs((a + b) / (a - b))
+    law = stats.cauchy(correlation, (1 - correlation**2) ** 0.5)
+    return law.sf(ratio) + law.cdf(-ratio)
+
+
+@instance(VALIDITY)
+@pytest.mark.parametrize(
+    ("family", "resamples", "n", "lowest"),
+    [
+        ("gaussian", math.inf, 4, 0.001),
+        ("gaussian", 99, 4, 0.01),
+        ("binomial", 99, 12, 0.01),
+        ("poisson", 99, 6, 0.01),
+    ],
+    ids=["gaussian, exact tail", "gaussian", "binomial", "poisson"],
+)
+def test_every_level_at_once(evidence, family, resamples, n, lowest):
+    r"""$Z$ is uniform on $(-1, 1)$, $X$ follows the family's linear model with predictor $Z$, and
+    $Y$ is $Z$ plus a skewed error, with the fit 0. The two-sided p-value comes from the exact tail,
+    or from 99 resamples, whose least p-value is 0.01."""
+    draw_fit = known_law(SkewedPair(family), y_model=0)
+    trial = each_alternative(draw_fit, ["two-sided"], n_resamples=resamples)
+    valid = ValidPValue("Largest P(p ≤ α)/α", lambda o: o["two-sided"].pvalue, down_to=lowest)
+    evidence.check(trial, valid, n=n, block=2048)
 
 
 @instance(VALIDITY)

@@ -14,6 +14,7 @@ from .normality import (
     CONDITIONS,
     LADDER,
     SETTING,
+    check_against_exact_law,
     check_exact_law,
     check_resamples,
     check_skellam_limit,
@@ -33,8 +34,10 @@ NORMAL_LIMIT = result(
     $1 - \alpha$ quantile, the dCRT's critical value, tends in probability to the normal quantile
     $z$.""",
     remark=r"""Neither the null hypothesis nor a good fit is needed. Gaussian resampling makes
-    $\tilde T / S$ exactly normal at every $n$, so the checks resample from other laws. They
-    measure the dCRT's own draws, and the exact law, by inverting its characteristic function.""",
+    $\tilde T / S$ exactly normal at every $n$, so most checks resample from other laws. They
+    find the exact law by inverting its characteristic function, and follow it to the limit. The
+    dCRT's own draws must then have that law's variance and tails, given one data set at each
+    $n$.""",
     uses=["theorem-9"],
 )
 
@@ -42,6 +45,7 @@ NORMAL_LIMIT = result(
 def check(evidence, law):
     check_resamples(evidence, fitted(law))
     check_exact_law(evidence, fitted(law), law.shape, *conditions())
+    check_against_exact_law(evidence, fitted(law), law.shape)
 
 
 @instance(NORMAL_LIMIT)
@@ -65,6 +69,20 @@ def test_skewed_resampling(evidence):
     errors are exponential, with the pooled variance."""
     law = SkewedPair("exponential")
     check_exact_law(evidence, fitted(law), law.shape, *conditions(), ladder=(300, 1200, 4800))
+    check_against_exact_law(evidence, fitted(law), law.shape, Exponential(), ladder=(25, 100, 400))
+
+
+class Exponential:
+    def draw(self, mean, variance, size, rng):
+        errors = rng.standard_exponential((len(mean), size, mean.shape[-1])) - 1
+        return mean[:, None] + variance[:, None] ** 0.5 * errors
+
+
+@instance(NORMAL_LIMIT)
+def test_gaussian_resampling(evidence):
+    r"""$Z$ is uniform on $(-1, 1)$, $X$ is $N(Z, 2 + Z)$, and $Y$ is $Z$ plus a skewed error. Both
+    are fitted in sample by least squares. Here the dCRT's draws must be exactly normal."""
+    check_against_exact_law(evidence, fitted(SkewedPair("gaussian")), "gaussian")
 
 
 @control(NORMAL_LIMIT, breaks="the Lyapunov condition (Lyap-1)")

@@ -16,6 +16,13 @@ def test_the_binomial_score_keeps_its_digits_in_the_tails():
     assert_allclose(variance, used * expit(eta) * expit(-eta), rtol=1e-12)
 
 
+def test_the_poisson_mean_keeps_its_digits_over_its_whole_range():
+    eta = np.linspace(-300, 300, 2501)
+    residual, variance = np.empty((2, 2501))
+    likelihood.score(likelihood.POISSON, np.ones(2501), eta, np.ones(2501), residual, variance)
+    assert_allclose(variance, np.exp(eta), rtol=2e-13)
+
+
 def test_a_confident_miss_costs_what_it_does_in_glmnet():
     y, eta, ones = np.array([1.0]), np.array([-30.0]), np.ones(1)
     loss = likelihood.held_out_loss(likelihood.BINOMIAL, y, eta, ones, np.empty((2, 1)))

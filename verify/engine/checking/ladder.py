@@ -27,6 +27,9 @@ _STEP = 4  # each rung that the engine adds is this many times the last
 _FLAT = 0.8  # a gap that keeps this share of itself is not worth climbing after
 # A rung that may climb gives way to the next once its gap is this share of the tolerance.
 _NEAR_THE_END, _NEAR_WITH_INNER_DRAWS = 0.6, 0.55
+# Few values lie far beyond a Ky Fan distance, so it is cheap to decide nearer the end. A rung that
+# has to be searched first costs several verdicts.
+_NEAR_FOR_KY_FAN, _NEAR_BEFORE_A_SEARCH = 0.72, 0.85
 _INTERVAL_IN_MARGINS = 6  # an estimate's usual error, of about two standard errors, is a sixth
 _CAPS_FOR_A_TREND = 8  # a slow gap differs little from a flat one
 _CAP_IN_SHARES = 8  # a rung that may climb spends one of these
@@ -191,7 +194,10 @@ class Ladder:
             return True
         surely = rung.gap.value - (estimate.high - estimate.low) / _INTERVAL_IN_MARGINS
         is_spent = tally.replicates >= look_at_least(tally.cap // _CAP_IN_SHARES, tally.looks)
-        return is_spent or surely > _NEAR_THE_END * rung.band.tolerance(rung.n)
+        near = _NEAR_FOR_KY_FAN if tally.quantity.kind == "ky fan" else _NEAR_THE_END
+        return is_spent or surely > (
+            _NEAR_BEFORE_A_SEARCH if self.varies else near
+        ) * rung.band.tolerance(rung.n)
 
     def _next_n(self, rung: Rung) -> int | None:
         if not (self.up_to and self._can_climb(rung)):

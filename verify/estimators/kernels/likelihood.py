@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from verify.arrays import Floats
 from verify.estimators.kernels.compiler import inner
 
@@ -32,6 +34,19 @@ def _decay(x: float) -> float:
 
 
 @inner
+def _growth(x: float) -> float:
+    """exp(x) to 13 digits, with x held within ±300. It vectorises too."""
+    x = max(min(x, 300.0), -300.0)
+    doublings = np.rint(x / math.log(2))
+    t = (x - doublings * math.log(2)) / 4
+    tail = 1 / 720 + t * (1 / 5040 + t * (1 / 40320 + t * (1 / 362880)))
+    power = 1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24 + t * (1 / 120 + t * tail)))))
+    # The sum leaves the exponent of 2**doublings in its lowest bits.
+    bits = np.float64(doublings + (2.0**52 + 1023)).view(np.int64) << 52
+    return (power * power) * (power * power) * np.int64(bits).view(np.float64)
+
+
+@inner
 def score(
     family: int, y: Floats, eta: Floats, used: Floats, residual: Floats, variance: Floats
 ) -> float:
@@ -47,7 +62,7 @@ def score(
             loss += residual[i] * residual[i] / 2
     elif family == POISSON:
         for i in range(len(y)):
-            mean = math.exp(min(eta[i], 300.0))
+            mean = _growth(eta[i])
             residual[i] = used[i] * (y[i] - mean)
             variance[i] = used[i] * mean
             loss += used[i] * (mean - y[i] * min(eta[i], 300.0))

@@ -1,11 +1,11 @@
-"""Data, and slow, obvious versions of what the kernels compute."""
+"""Slow, obvious versions of the estimators. They share no code with `verify`."""
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import minimize, minimize_scalar
 from scipy.special import expit, xlogy
 
-FAMILY_NAMES = ["gaussian", "binomial", "poisson"]
 MEAN = {"gaussian": lambda eta: eta, "binomial": expit, "poisson": np.exp}
+VARIANCE = {"gaussian": np.ones_like, "binomial": lambda m: m * (1 - m), "poisson": lambda m: m}
 CUMULANT = {
     "gaussian": lambda eta: eta**2 / 2,
     "binomial": lambda eta: np.logaddexp(0, eta),
@@ -13,18 +13,31 @@ CUMULANT = {
 }
 
 
-def respond(rng, eta, family):
-    if family == "gaussian":
-        return eta + rng.normal(size=eta.shape)
-    if family == "binomial":
-        return (rng.random(eta.shape) < expit(eta)).astype(float)
-    return rng.poisson(np.exp(np.minimum(eta, 8))).astype(float)
+def glm(z, y, family, offset=0.0):
+    """The linear predictor without the offset, by Newton's method on standardised columns."""
+    centre, spread = z.mean(axis=0), z.std(axis=0)
+
+    def design(rows):
+        return np.column_stack([np.ones(len(rows)), (rows - centre) / spread])
+
+    x, coef = design(z), np.zeros(z.shape[1] + 1)
+    for _ in range(1 if family == "gaussian" else 15):
+        mean = MEAN[family](x @ coef + offset)
+        coef += np.linalg.solve(x.T * VARIANCE[family](mean) @ x, x.T @ (y - mean))
+    return lambda rows: design(rows) @ coef
 
 
-def sample(family, n=80, p=6, seed=0):
-    rng = np.random.default_rng(seed)
-    z = rng.normal(size=(n, p)) + 0.5 * rng.normal(size=(n, 1))
-    return z, respond(rng, 0.3 + z[:, 0] - 0.6 * z[:, -1], family)
+def kernel_ridge(z, y):
+    """With the kernel min(z, z') and the penalty that minimises the bound on its error."""
+    kernel = np.minimum(z, z.T)
+    m = np.linalg.eigvalsh(kernel / len(y))
+
+    def bound(log_penalty):
+        return np.mean((m / (m + np.exp(log_penalty))) ** 2) + np.exp(log_penalty)
+
+    penalty = np.exp(minimize_scalar(bound, bounds=(-30, 1), options={"xatol": 1e-8}).x)
+    weights = np.linalg.solve(kernel + len(y) * penalty * np.eye(len(y)), y)
+    return lambda rows: np.minimum(rows, z.T) @ weights
 
 
 def optimality_gap(z, y, mean, coef, alpha):
