@@ -114,7 +114,7 @@ def test_the_post_lasso_undoes_shrinkage(evidence):
         return found.statistic - r_x @ r_y / np.sqrt(r_y @ r_y) / 3
 
     gap = Vanishing("Statistic less a third of the oracle's", replicates=72)
-    evidence.check(one_at_a_time(replicate), gap, n=(100, 400, 1600), up_to=TOP, relaxed=True)
+    evidence.check(one_at_a_time(replicate), gap, n=(200, 800, 3200), up_to=TOP, relaxed=True)
 
 
 @instance(DOUBLE_ROBUSTNESS)
@@ -129,7 +129,7 @@ def test_cross_fitting_a_model_that_interpolates(evidence):
         found = verify.gcm(np.sin(z) + r_x, np.sin(z) + r_y, z, alternative="less", **models)
         return gap_from_oracle(found, r_x, r_y, 1.0)
 
-    evidence.check(one_at_a_time(replicate), GAP, n=(300, 1200, 4800), up_to=TOP, relaxed=True)
+    evidence.check(one_at_a_time(replicate), GAP, n=(800, 3200, 12_800), up_to=TOP, relaxed=True)
 
 
 class Memorises(BaseEstimator):

@@ -145,7 +145,7 @@ class Ladder:
     def _draw(self, rungs: list[Rung]) -> Iterator[int]:
         __tracebackhide__ = True
         self._rungs += rungs
-        while waiting := [r.tally for r in rungs if not (r.tally.done or self._gives_way(r))]:
+        while waiting := self._waiting(rungs):
             self._sampler(rungs[0].n).advance(waiting)
             # Read before pausing, so that a refutation does not wait for the next turn.
             for rung in rungs:
@@ -153,6 +153,14 @@ class Ladder:
                 if is_final and rung.needs_a_trend and rung.tally.verdict == "refuted":
                     self._read_trend(rung)
             yield rungs[0].n
+
+    def _waiting(self, rungs: list[Rung]) -> list[Tally]:
+        """Once one limit must climb, the others can be decided on the replicates drawn there."""
+        open_ = [r for r in rungs if not (r.tally.done or self._gives_way(r))]
+        climbers = [r for r in rungs if self.cautious and self._can_climb(r)]
+        if any(r not in open_ and r.tally.verdict != "supported" for r in climbers):
+            open_ = [r for r in open_ if r not in climbers]
+        return [rung.tally for rung in open_]
 
     def _read_trend(self, rung: Rung) -> Tally:
         """Gives the tally to add to, if the trend is not yet shown."""
@@ -172,7 +180,7 @@ class Ladder:
         rung.course = limits.course_inside(
             self._below(rung)[-1].tally, earlier.tally, rung.tally,
             limits.slowest_share(earlier.n, n),
-            rung.band.target(n), rung.band.side, rung.band.tolerance(n),
+            rung.band.target(n), rung.band.side, rung.band.tolerance(n), one_law=not self.varies,
         )  # fmt: skip
 
     def _can_climb(self, rung: Rung) -> bool:

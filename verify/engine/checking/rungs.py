@@ -20,7 +20,7 @@ _AT_THE_TOP = ("limit", "slope")  # bases that are judged once, from the whole l
 _KNOWN_VALUE = ", against its known value"
 
 
-@dataclass
+@dataclass(eq=False)
 class Rung:
     n: int
     tally: Tally

@@ -143,12 +143,17 @@ def course_inside(
     target: float,
     side: str,
     tolerance: float,
+    *,
+    one_law: bool,
 ) -> Course | None:
     """What an error that is inside the tolerance is shown to do, from the draws at hand.
 
     `previous` is the rung just below the top, and `earlier` the one that the top is compared with.
+    If each rung has its own worst law, only the gaps compare, since the laws were chosen by those.
     """
-    errors = [_errors(tally, target, side) for tally in (previous, earlier, top)]
+    errors = [
+        _errors(tally, target, side)[: None if one_law else 1] for tally in (previous, earlier, top)
+    ]
     visible = [each for each in zip(*errors, strict=True) if each[2].low > _ROUNDING * tolerance]
     for last, before, after in visible:
         has_turned = Excess.of(after, last, 1).is_shown
