@@ -1,4 +1,4 @@
-"""Run `pytest theorems/` on a seeded sample of mutants of the tests' numerical core.
+"""Run `pytest theorems/` on a seeded sample of mutants of the tests and the estimators.
 
 Many mutants only crash, or change nothing but speed or the order of random draws. So each is first
 probed with several hundred calls. Those that move a p-value, by however little, meet the checks.
@@ -14,13 +14,18 @@ from collections import Counter
 from pathlib import Path
 
 from mutants_sample import Mutant, sample
-from runs import ROOT, altered_copy, first_failed_verdict, only
+from runs import ROOT, altered_copy, first_failed_verdict
 
 ROUNDING, STANDARD_ERRORS = 1e-6, 5
 SECONDS_TO_PROBE = 120  # some mutants never end
 TARGET = 0.9
-# The other checks give no verdict, or never call the tests.
-CAN_NOTICE = "not (survey or conditional_convergence or exact_statements)"
+# The quickest come first. The other checks give no verdict, or never call the tests.
+_EXACT, _NEAR = "definitions/ or invariance/", "extensions or reach or dcrt-validity/"
+STAGES = [
+    _EXACT,
+    f"({_NEAR}) and not ({_EXACT})",
+    f"not ({_NEAR} or survey or conditional_convergence or exact_statements)",
+]
 
 
 def probe(root: Path) -> dict | None:
@@ -51,12 +56,9 @@ def fate(mutant: Mutant, right: dict) -> tuple[str, str]:
         if found is None or not (move := largest_move(right, found)):
             raises = found is None or any(right[name] and not found[name] for name in right)
             return "crashes" if raises else "moves no p-value", ""
-        likely = (
-            only("dcrt-validity") if "resampling" in mutant.file else ["-k", "public_functions"]
-        )
         moved = f"moves a p-value by {move:.2g}"
         try:
-            check = first_failed_verdict(copy, [["-n", "0", *likely], ["-k", CAN_NOTICE]])
+            check = first_failed_verdict(copy, [["-n", "0", "-k", each] for each in STAGES])
         except TimeoutError:
             return "SURVIVED", f"{moved}; the checks did not end"
     return ("caught", f"{moved}; {check['id']}") if check else ("SURVIVED", moved)

@@ -1,4 +1,4 @@
-"""A seeded sample of Cosmic Ray's mutants of the tests' numerical core."""
+"""A seeded sample of Cosmic Ray's mutants of the tests and of the estimators' Python."""
 
 import ast
 import random
@@ -12,9 +12,9 @@ from cosmic_ray.ast import ast_nodes, get_ast
 from cosmic_ray.mutating import mutate_code
 from runs import ROOT
 
-METHODS = ROOT / "verify" / "methods"
-# Reading arguments, warnings, wording a result and setting up the compiler make no p-value.
-NOT_NUMERICAL = {"inputs", "diagnostics", "result.py", "compiler.py", "__init__.py"}
+PACKAGE = ROOT / "verify"
+# Warnings and the compiler's set-up make no p-value. The estimators' kernels are compiled.
+LEFT_OUT = {"diagnostics", "kernels", "compiler.py", "__init__.py"}
 # Arithmetic swapped for a bitwise operator, or `==` for `is`, can only crash or do nothing.
 POINTLESS = re.compile(
     r"BinaryOperator_(Add|Sub|Mul|Div|FloorDiv|Mod|Pow)_(Bit|.Shift)|_(Is|IsNot)$"
@@ -35,12 +35,14 @@ class Mutant:
     def __str__(self) -> str:
         before = self.path.read_text(encoding="utf-8").splitlines()[self.line - 1].strip()
         after = self.source.splitlines()[self.line - 1].strip()
-        return f"{self.path.relative_to(METHODS)}:{self.line}: {before}  ->  {after}"
+        return f"{self.path.relative_to(PACKAGE)}:{self.line}: {before}  ->  {after}"
 
 
-def numerical_files() -> list[Path]:
-    paths = sorted(METHODS.rglob("*.py"))
-    return [path for path in paths if not NOT_NUMERICAL & set(path.relative_to(METHODS).parts)]
+def mutated_files() -> list[Path]:
+    paths = sorted(
+        path for name in ("methods", "estimators") for path in (PACKAGE / name).rglob("*.py")
+    )
+    return [path for path in paths if not LEFT_OUT & set(path.relative_to(PACKAGE).parts)]
 
 
 def sample(count: int, seed: int) -> list[Mutant]:
@@ -49,7 +51,7 @@ def sample(count: int, seed: int) -> list[Mutant]:
     kinds = {name: plugins.get_operator(name) for name in names}
     operators = [kind() for kind in kinds.values() if not kind.arguments()]
     places = defaultdict(list)
-    for path in numerical_files():
+    for path in mutated_files():
         source = path.read_text(encoding="utf-8")
         nodes, annotations = list(ast_nodes(get_ast(source))), _annotations(source)
         for operator in operators:

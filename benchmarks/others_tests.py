@@ -74,9 +74,8 @@ def main():
     parser.add_argument("--budget", help="seconds for each test")
     parser.add_argument("-n", default="auto")
     args = parser.parse_args()
-    print(
-        "| Test | Size | Distance from uniform | Power at drifts 1, 2, 3 |\n" + "| --- " * 4 + "|"
-    )
+    print("| Test | Size | Distance from uniform | Power at drifts 1, 2, 3 | Ordinary units |")
+    print("| --- " * 5 + "|")
     for name in args.names or PACKAGES:
         folder = args.out.resolve() / name
         words = ["--test", f"benchmarks.others_tests:{name}", "--sizes", "100,400", "-n", args.n]

@@ -103,3 +103,21 @@ def test_a_law_that_is_inside_early_and_far_out_at_the_end_is_found_among_slower
 )
 def test_only_a_trial_whose_cost_does_not_grow_is_taken_to_the_far_end(trial, is_free):
     assert is_free_of_n(trial, 1600, 10**12, two_level=False) == is_free
+
+
+@dataclass(frozen=True)
+class RareOrSteady:
+    """At small n the worst law is wild one time in ten, and its median is 0. Later it is steady."""
+
+    is_steady: bool
+
+    def __call__(self, rng, n, size):
+        u = rng.random(size)
+        return u / n**0.5 if self.is_steady else (u < 0.1) * 100 / n**1.25
+
+
+def test_a_change_of_the_worst_law_is_no_rise_in_the_error():
+    check = searched(st.builds(RareOrSteady, st.booleans()), uniform=True, examples=4, worst=2)
+    first, _, last = (law.parameters["is_steady"] for law in check.searches[0].worst_by_n)
+    assert (first, last) == ("False", "True")
+    assert (check.verdict, check.measurements[-1].advice) == ("supported", "")
