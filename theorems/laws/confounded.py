@@ -37,7 +37,7 @@ class Heteroskedastic:
         mean = self.slope / math.sqrt(self.columns) * signs.sum(axis=0) if self.slope else 0.0
         x, variance_x = _variable(rng, signs[0], mean, self.spread_x, self.noise_x)
         y, variance_y = _variable(rng, signs[0], mean, self.spread_y, self.noise_y)
-        z, kurtosis = np.moveaxis(signs, 0, -1), NOISES[self.noise_y].kurtosis
+        z, kurtosis = np.stack(list(signs), axis=-1), NOISES[self.noise_y].kurtosis
         return ShapedDraw(x, y, z, mean, mean, variance_x, variance_y, kurtosis_y=kurtosis)
 
     def moment(self, order_x: int, order_y: int) -> float:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
+from scipy.special import ndtr
 
 from verify.arrays import Floats
 
@@ -63,6 +64,9 @@ def _cdfs(law: Any, points: Floats) -> Any:
         return [_on_integers(unfrozen, side - loc, *shapes, **keywords) for side in sides]
     if _is_a(law, "DiscreteDistribution"):
         return [_on_integers(law, side) for side in _either_side(points, 1)]
+    if type(unfrozen) is type(stats.norm):  # SciPy's checks of the points take twice as long
+        at = ndtr((points - law.mean()) / law.std())
+        return at, at
     at = law.cdf(points)
     return at, at if hasattr(law, "pdf") else law.cdf(np.nextafter(points, -np.inf))
 

@@ -2,6 +2,7 @@
 
 import types
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import is_dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from enum import Enum
@@ -50,7 +51,9 @@ def missing_in(array: Any) -> Bools | None:
 
 def _arrays(name: Any, value: Any, seen: dict[int, Any]) -> Iterator[tuple[Any, Any]]:
     """Every array within `value`. `seen` keeps what was opened alive, so that ids stay unique."""
-    if type(value).__name__ in ("NAType", "NaTType"):
+    if type(value) is np.ndarray and value.dtype.kind in "fbiu":  # nearly all, so these go first
+        yield name, value
+    elif type(value).__name__ in ("NAType", "NaTType"):
         yield name, np.asarray(np.nan)
     elif isinstance(value, _HOLD_NO_NAN) or _is_a_distribution(value):
         return
@@ -86,7 +89,7 @@ def _parts(name: Any, value: Any) -> list[tuple[Any, Any]]:
         # SciPy's results keep some fields beside the tuple, and `_asdict` fails on some.
         names = getattr(value, "_fields", range(len(value)))
         return [*zip(names, value, strict=False), *getattr(value, "__dict__", {}).items()]
-    if nw.dependencies.is_into_dataframe(value):
+    if not is_dataclass(value) and nw.dependencies.is_into_dataframe(value):  # which is slow
         frame = nw.from_native(value, eager_only=True)
         return [(column, frame.get_column(column).to_numpy()) for column in frame.columns]
     if hasattr(value, "__array__"):

@@ -48,7 +48,7 @@ def _cost(trial: Trial, n: int, two_level: bool) -> _Cost:
     try:
         tracemalloc.reset_peak()
         held = tracemalloc.get_traced_memory()[0]
-        trial(np.random.Generator(bits), n, 2, *[2] * two_level)
+        trial(np.random.Generator(bits), n, 1, *[2] * two_level)
         memory = tracemalloc.get_traced_memory()[1] - held
     finally:
         if not was_tracing:

@@ -30,8 +30,10 @@ class Workspace(NamedTuple):
 
 def workspace(n: int, p: int) -> Workspace:
     size = min(p, n) + 1
+    basis = np.empty((size, n))
+    basis[0] = 1.0
     return Workspace(
-        basis=np.ones((size, n)),
+        basis=basis,
         loadings=np.empty((size, size)),
         kept=np.empty(size, np.int64),
         places=np.arange(size, dtype=np.int64),
