@@ -15,6 +15,8 @@ from verify.estimators.kernels.lasso_state import Setup
 from verify.estimators.path import walk_path
 from verify.estimators.standardise import prepare, standardise
 
+DEFAULT_FOLDS = 10
+
 
 class LassoDesign:
     """Columns and folds, prepared once for every response fitted on them.
@@ -30,7 +32,7 @@ class LassoDesign:
 
     def __init__(self, z: Floats, folds: Ints | Folds | int | None = None) -> None:
         self._columns, self._centres, self._units = standardise(z)
-        self._folds = 10 if folds is None else folds
+        self._folds = DEFAULT_FOLDS if folds is None else folds
         self._shared: tuple[Folds, Setup] | None = None
 
     def fit(

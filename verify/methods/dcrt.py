@@ -82,6 +82,7 @@ def dcrt(
     normalize: bool = False,
     n_resamples: float = DEFAULT_RESAMPLES,
     resample: Resampler | None = None,
+    missing: str = "raise",
 ) -> Result:
     """Test whether x and y are independent given z, by resampling x from its fitted law.
 
@@ -112,9 +113,8 @@ def dcrt(
     check_flag("normalize", normalize)
     check_resamples(n_resamples)
     law = None if resample is None else CheckedResampler(resample)
-    data = read_dataset(
-        x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model, variance=variance
-    )
+    rowwise = {"x_model": x_model, "y_model": y_model, "variance": variance}
+    data = read_dataset(x, y, z, unlabeled, x_family, y_family, missing=missing, **rowwise)
     fitted = fit_dataset(
         data, x_model, y_model, cross_fit, variance, needs_law=True, ties_allowed=not normalize
     )

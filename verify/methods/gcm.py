@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from verify.arrays import Floats
+from verify.arrays import Floats, Ints
 from verify.methods.diagnostics.doubts import doubts_about
 from verify.methods.fit import Fit
 from verify.methods.inputs.dataset import read_dataset
 from verify.methods.inputs.fitted_data import fit_dataset
 from verify.methods.inputs.options import check_shared_options
 from verify.methods.models import Model
-from verify.methods.moments import empirical_variance
-from verify.methods.outcome import Outcome, normal_test
+from verify.methods.moments import cluster_totals, empirical_variance
+from verify.methods.outcome import Outcome, normal_test, student_test
 from verify.methods.result import Result
 
 
@@ -30,6 +30,18 @@ def gcm_test(fit: Fit, alternative: str) -> Outcome:
     return normal_test(total, gcm_variance(products), alternative)
 
 
+def clustered_gcm_test(fit: Fit, clusters: Ints, alternative: str) -> Outcome:
+    """Student's t test that the clusters' totals of r_x·r_y have mean 0.
+
+    Under the null a total has mean 0 whatever its cluster's size, so all are centred alike. The
+    test then errs on the safe side where a few clusters dominate.
+    """
+    totals = cluster_totals(fit.r_x * fit.r_y, clusters)
+    count = totals.shape[-1]
+    variance = gcm_variance(totals) * count / (count - 1)
+    return student_test(totals.sum(axis=-1) / np.sqrt(count), variance, count - 1, alternative)
+
+
 def gcm(
     x: ArrayLike,
     y: ArrayLike,
@@ -43,6 +55,8 @@ def gcm(
     unlabeled: tuple[ArrayLike, ArrayLike | None] | None = None,
     rng: Any = None,
     cross_fit: Any = None,
+    cluster: ArrayLike | None = None,
+    missing: str = "raise",
 ) -> Result:
     """Test whether x and y are independent given z, by the generalised covariance measure.
 
@@ -67,6 +81,11 @@ def gcm(
     cross_fit : int, scikit-learn splitter or list of (training rows, test rows), optional
         Predict each row from models fitted without it. Use it for flexible models, such as
         forests and boosting. A number of folds gives the same folds on every run.
+    cluster : array_like, shape (n,), optional
+        A label for each row, such as its subject or site. Rows with the same label may be
+        dependent. Folds keep them together, and the p-value comes from the clusters' totals.
+    missing : {"raise", "drop"}
+        Refuse missing values, or leave out the rows that have any and say how many went.
 
     Returns
     -------
@@ -86,7 +105,11 @@ def gcm(
       p-value    0.00257 (two-sided, normal)
     """
     check_shared_options(alternative, rng)
-    data = read_dataset(x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model)
+    rowwise = {"x_model": x_model, "y_model": y_model, "cluster": cluster}
+    data = read_dataset(x, y, z, unlabeled, x_family, y_family, missing=missing, **rowwise)
     fitted = fit_dataset(data, x_model, y_model, cross_fit)
     doubts = doubts_about(fitted, alternative, trusts_variance=False, normal=True)
+    if data.clusters is not None:
+        outcome = clustered_gcm_test(fitted.fit, data.clusters, alternative)
+        return fitted.result("GCM test", outcome, alternative, doubts, "t")
     return fitted.result("GCM test", gcm_test(fitted.fit, alternative), alternative, doubts)

@@ -88,6 +88,7 @@ def maxway(
     unlabeled: tuple[ArrayLike, ArrayLike | None] | None = None,
     rng: Any = None,
     n_resamples: float = DEFAULT_RESAMPLES,
+    missing: str = "raise",
 ) -> Result:
     """Test whether a Gaussian or binary x is independent of y given z, by the Maxway CRT.
 
@@ -109,7 +110,7 @@ def maxway(
     """
     check_shared_options(alternative, rng)
     check_resamples(n_resamples)
-    data = read_dataset(x, y, z, unlabeled, x_family, y_family)
+    data = read_dataset(x, y, z, unlabeled, x_family, y_family, missing=missing)
     if data.x.family == "poisson":
         raise ValueError("x_family must be 'gaussian' or 'binomial' for maxway; got 'poisson'")
     notes = []
@@ -134,7 +135,7 @@ def maxway(
     means = for_x.means, for_y.means[:n]
     adjusted = adjust(data.x.values, data.y.values, *means, summary, data.x.family)
     for_x.notes += [f"In the adjustment of x, {note}." for note in adjusted.notes]
-    fitted = FittedData.of(adjusted.fit, for_x, for_y, data.z, ties_allowed=False)
+    fitted = FittedData.of(adjusted.fit, for_x, for_y, data, ties_allowed=False)
     binary = data.x.family == "binomial"
     if binary and np.abs(fitted.fit.x - adjusted.mean_x).max() > 1 - RULED_OUT:
         note = "The law fitted to the unlabelled rows rules out the labelled x; it cannot be used."

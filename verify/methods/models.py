@@ -18,7 +18,7 @@ from verify.estimators.fits import LassoFit
 from verify.estimators.folds import deal, shuffled
 from verify.estimators.glm import describe_fit, fit_replicates
 from verify.estimators.kernel_ridge import interpolate, only_column, smooth
-from verify.estimators.lasso import LassoDesign, refit
+from verify.estimators.lasso import DEFAULT_FOLDS, LassoDesign, refit
 
 NAMES = ("intercept", "glm", "lasso", "post-lasso", "kernel-ridge")
 
@@ -59,8 +59,20 @@ def cross_fit_splits(n: int, folds: int, strata: Floats | None = None) -> Splits
     order = shuffled(n)
     if strata is not None:
         order = order[np.argsort(strata[order], kind="stable")]
-    labels = deal(order, folds)
-    return tuple((np.flatnonzero(labels != k), np.flatnonzero(labels == k)) for k in range(folds))
+    return splits_of(deal(order, folds))
+
+
+def cluster_folds(clusters: Ints, folds: int) -> Ints:
+    """Each row's fold. The largest clusters are dealt first, so that the folds are alike in size."""
+    _, codes, sizes = np.unique(clusters, return_inverse=True, return_counts=True)
+    order = shuffled(len(sizes))
+    return deal(order[np.argsort(-sizes[order], kind="stable")], folds)[codes]
+
+
+def splits_of(labels: Ints) -> Splits:
+    """Each of the folds 0, 1, ... is predicted from the others."""
+    folds = range(labels.max() + 1)
+    return tuple((np.flatnonzero(labels != k), np.flatnonzero(labels == k)) for k in folds)
 
 
 def conditional_means(
@@ -76,16 +88,27 @@ def conditional_means(
 
 
 def fit_and_predict(
-    model: Model, z: Any, y: Floats, family: str, splits: Splits = IN_SAMPLE
+    model: Model,
+    z: Any,
+    y: Floats,
+    family: str,
+    splits: Splits = IN_SAMPLE,
+    clusters: Ints | None = None,
 ) -> Predictions:
-    """Fit once for each split. y may stop short of z's last rows, if no split trains on them."""
+    """Fit once for each split. y may stop short of z's last rows, if no split trains on them.
+
+    A named lasso keeps the `clusters` of y's rows whole in its own cross-validation.
+    """
     if is_known(model):
         return Predictions(np.asarray(model, dtype=float))
     if isinstance(model, str) and model not in NAMES:
         raise ValueError(f"the model must be one of {', '.join(map(repr, NAMES))}; got {model!r}")
     y = np.asarray(y, dtype=float)
     z = np.empty((y.shape[-1], 0)) if z is None else z
-    parts = [_fit_split(model, z, y, family, train, test) for train, test in splits]
+    parts = [
+        _fit_split(_with_folds(model, clusters, train), z, y, family, train, test)
+        for train, test in splits
+    ]
     if splits is IN_SAMPLE:
         means = parts[0][0]
     else:
@@ -116,6 +139,19 @@ class Lassos:
     def free_set_up(self) -> None:
         """Its Gram matrices can be many times the size of z, and post-lassos do not need them."""
         self._design = None
+
+
+@dataclass(frozen=True)
+class _FoldedLasso:
+    name: str
+    folds: Ints
+
+
+def _with_folds(model: Model, clusters: Ints | None, train: Rows) -> Model:
+    if clusters is None or not (isinstance(model, str) and model.endswith("lasso")):
+        return model
+    folds = cluster_folds(clusters[train], DEFAULT_FOLDS)
+    return _FoldedLasso(model, folds) if folds.any() else model
 
 
 def _fit_split(
@@ -179,8 +215,9 @@ _WHOLE_BATCH = {"glm": _fit_glms, "kernel-ridge": _fit_smoothers}
 def _fit_one(model: Model, z: Any, y: Floats, family: str, new: Any) -> tuple[Any, Any]:
     if y.min() == y.max():
         return np.full(new.shape[0], y[0]), None
-    if isinstance(model, str):
-        lasso = Lassos(z).fit(model, y, family)
+    if isinstance(model, str | _FoldedLasso):
+        name, folds = (model, None) if isinstance(model, str) else (model.name, model.folds)
+        lasso = Lassos(z, folds).fit(name, y, family)
         return lasso.predict(new), lasso
     if isinstance(model, Factory):
         fitted = model.make(family)

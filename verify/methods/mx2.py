@@ -41,6 +41,7 @@ def mx2(
     rng: Any = None,
     cross_fit: Any = None,
     variance: str | ArrayLike = "auto",
+    missing: str = "raise",
 ) -> Result:
     """Test whether x and y are independent given z, from two fitted moments of x given z.
 
@@ -61,9 +62,8 @@ def mx2(
       p-value    0.0956 (two-sided, normal)
     """
     check_shared_options(alternative, rng)
-    data = read_dataset(
-        x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model, variance=variance
-    )
+    rowwise = {"x_model": x_model, "y_model": y_model, "variance": variance}
+    data = read_dataset(x, y, z, unlabeled, x_family, y_family, missing=missing, **rowwise)
     linked = isinstance(variance, str) and variance in ("auto", "family")
     fitted = fit_dataset(data, x_model, y_model, cross_fit, variance, needs_law=linked)
     own_squares = isinstance(variance, str) and variance == "squared-residual"

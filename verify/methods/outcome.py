@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, stdtr
 
 from verify.arrays import Bools, Floats
 from verify.methods.moments import standardize
@@ -53,3 +53,10 @@ def normal_test(total: Floats, variance: Floats, alternative: str) -> Outcome:
     statistic = standardize(total, variance)
     tails = 2 if alternative == "two-sided" else 1
     return settle(statistic, tails * ndtr(-oriented(statistic, alternative)), variance)
+
+
+def student_test(total: Floats, variance: Floats, df: int, alternative: str) -> Outcome:
+    """Compare total / √variance with Student's t law."""
+    statistic = standardize(total, variance)
+    tail = stdtr(df, -oriented(statistic, alternative))
+    return settle(statistic, 2 * tail if alternative == "two-sided" else tail, variance)

@@ -41,7 +41,7 @@ def _doubts(
     found: list[str | None] = [doubt for checked in models for doubt in checked.doubts]
     # A number that cannot be computed is NaN, which raises no doubt.
     with np.errstate(all="ignore"):
-        r, z = residuals.Residuals.of(fit, alternative), fitted.z.for_checks()
+        r, z = residuals.Residuals.of(fit, alternative), fitted.data.z.for_checks()
         z = np.empty((n, 0)) if z is None else z[:n]
         # With one mean known, the other may be as wrong as it likes.
         if not any(is_known(checked.model) for checked in models):
@@ -54,8 +54,8 @@ def _doubts(
                 found.append(regressions.many_coefficients(for_x, for_y))
             if same_rows and len(fitted.for_y.splits) == 1:
                 found.append(regressions.overfitting(for_x, for_y))
-            if fitted.z.flaw is not None:
-                found.append(residuals.confounding_in_gaps(r, fitted.z.incomplete_rows()[:n]))
+            if fitted.data.z.flaw is not None:
+                found.append(residuals.confounding_in_gaps(r, fitted.data.z.incomplete_rows()[:n]))
         if normal:
             laws = [(m, checked.variable.family) for m, checked in zip(means, models, strict=True)]
             found.append(residuals.few_events(r, laws, studentised=not trusts_variance))

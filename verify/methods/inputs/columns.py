@@ -12,13 +12,14 @@ from verify.arrays import Bools, Floats
 
 MISSING_WORDS = {"", ".", "?", "na", "n/a", "#n/a", "<na>", "nan", "null"}
 AS_LEVELS = "if these are levels, give the column pandas' category type"
+TO_DROP = 'To leave such rows out, pass missing="drop"'
 # Fourth powers of the data must neither overflow nor vanish.
 LARGEST, SMALLEST = 1e60, 1e-60
 
 
 def read_column(name: str, column: pd.Series) -> Floats | pd.Categorical:
     """Text becomes numbers if all of it is numeric, and otherwise levels in alphabetical order."""
-    _refuse(name, column, column.isna().to_numpy(), "missing")
+    refuse_missing(name, column)
     if isinstance(column.dtype, pd.CategoricalDtype):
         return pd.Categorical(column).remove_unused_categories()
     values = column.to_numpy()
@@ -43,6 +44,23 @@ def read_column(name: str, column: pd.Series) -> Floats | pd.Categorical:
             f"{name} has values of size {size:.3g}, beyond safe arithmetic; rescale it"
         )
     return values
+
+
+def is_missing(column: pd.Series) -> Bools:
+    """Nulls, NaN, and in text the words that stand for them. Categories are taken as they are."""
+    missing = column.isna().to_numpy(dtype=bool)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return missing
+    if column.dtype.kind in "OSU":
+        return missing | np.array([_is_missing_word(value) for value in column], dtype=bool)
+    if column.dtype.kind == "f" and not isinstance(column.dtype, np.dtype):
+        # A nullable column holds NaN apart from its nulls.
+        return np.isnan(column.to_numpy(dtype=float, na_value=np.nan))
+    return missing
+
+
+def refuse_missing(name: str, column: pd.Series) -> None:
+    _refuse(name, column, is_missing(column), "missing", f". {TO_DROP}")
 
 
 def read_numbers(name: str, column: pd.Series) -> Floats:
@@ -76,8 +94,6 @@ def read_stacked(name: str, parts: Sequence[pd.Series]) -> Floats | pd.Categoric
 
 def _read_text(name: str, column: pd.Series) -> Floats | pd.Categorical:
     text = column.astype(object).map(_as_text)
-    folded = text.str.casefold()
-    _refuse(name, column, folded.isin(MISSING_WORDS).to_numpy(), "missing")
     numbers = pd.to_numeric(text, errors="coerce")
     if numbers.notna().all():
         return read_column(name, numbers)
@@ -97,10 +113,14 @@ def _as_text(value: Any) -> str:
     return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip()
 
 
-def _refuse(name: str, column: pd.Series, bad: Bools, kind: str) -> None:
+def _is_missing_word(value: Any) -> bool:
+    return isinstance(value, str | bytes) and _as_text(value).casefold() in MISSING_WORDS
+
+
+def _refuse(name: str, column: pd.Series, bad: Bools, kind: str, cure: str = "") -> None:
     if bad.any():
         row = int(bad.argmax())
         raise ValueError(
             f"{name} has {kind} values in {bad.sum()} of {len(bad)} rows; "
-            f"the first is '{column.iloc[row]}' at position {row}"
+            f"the first is '{column.iloc[row]}' at position {row}{cure}"
         )

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from verify.arrays import Bools, Floats, Ints
-from verify.methods.inputs.columns import LARGEST, SMALLEST, read_stacked
+from verify.methods.inputs.columns import LARGEST, SMALLEST, TO_DROP, is_missing, read_stacked
 from verify.methods.inputs.tables import as_table, has_names, matching_columns, stack_tables
 from verify.methods.models import take_rows
 
@@ -62,6 +62,7 @@ class Covariates:
     only_gaps: bool = True  # whether missing values are all that is wrong
     has_factors: bool = False
     order: Ints | None = None  # of the parts' rows in `numbers`
+    sources: Ints | None = None  # each column's place in the table, unless that is its own
 
     @classmethod
     def read(cls, parts: Sequence[Part]) -> Self:
@@ -81,9 +82,11 @@ class Covariates:
                     blocks.append(_encode_with_gaps(name, columns))
                 except (ValueError, TypeError):
                     only_gaps = False
+                    blocks.append(np.empty((sum(map(len, columns)), 0)))
         numbers = _join(blocks, sum(part.rows for part in parts))
         factors = any(map(sparse.issparse, blocks))
-        return cls(numbers, parts, flaws[0] if flaws else None, only_gaps, factors)
+        sources = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
+        return cls(numbers, parts, flaws[0] if flaws else None, only_gaps, factors, sources=sources)
 
     @classmethod
     def _read_sparse(cls, parts: Sequence[Part]) -> Self:
@@ -97,7 +100,8 @@ class Covariates:
                 else f"z has values of size {largest:.3g}, beyond safe arithmetic; rescale it"
             )
         gaps = np.isnan(sizes).sum()
-        return cls(numbers, parts, ValueError(f"z has {gaps} missing values") if gaps else None)
+        flaw = ValueError(f"z has {gaps} missing values. {TO_DROP}") if gaps else None
+        return cls(numbers, parts, flaw)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -109,6 +113,32 @@ class Covariates:
         too_large = self.shape[0] * self.shape[1] > DENSE_LIMIT
         given = any(sparse.issparse(part.given) for part in self.parts)
         return sparse.issparse(self.numbers) and (given or too_large)
+
+    def name(self, column: int) -> str:
+        """What the caller calls a column of `numbers`. An indicator has its factor's name."""
+        given, table = self.parts[0]
+        place = column if self.sources is None else self.sources[column]
+        if has_names(given):
+            return repr(table.columns.tolist()[place])
+        return "z" if table.shape[1] == 1 else f"z[:, {place}]"
+
+    def levels(self) -> tuple[Any, Ints]:
+        """A sparse indicator of every level, and a column of `numbers` that each belongs to.
+
+        A column of zeros and ones counts, since the caller may have encoded a factor.
+        """
+        numbers = self.numbers
+        ones = numbers == 1
+        counts = [np.asarray(found.sum(axis=0)).ravel() for found in (ones, numbers != 0)]
+        columns = np.flatnonzero(counts[0] == counts[1])
+        blocks, owners = [sparse.csr_matrix(ones[:, columns], dtype=float)], list(columns)
+        if self.sources is not None:
+            for factor in np.flatnonzero(np.bincount(self.sources) > 1):
+                own = np.flatnonzero(self.sources == factor)
+                first_level = np.asarray(numbers[:, own].sum(axis=1)).reshape(-1, 1) == 0
+                blocks.append(sparse.csr_matrix(first_level, dtype=float))
+                owners.append(own[0])
+        return sparse.hstack(blocks, format="csr"), np.array(owners, dtype=int)
 
     def take(self, rows: Ints) -> Self:
         return replace(self, numbers=self.numbers[rows], order=rows)
@@ -172,10 +202,11 @@ def _encode(name: str, columns: Sequence[pd.Series]) -> Any:
 
 
 def _encode_with_gaps(name: str, columns: Sequence[pd.Series]) -> Any:
-    present = np.concatenate([column.notna().to_numpy() for column in columns])
+    gaps = [is_missing(column) for column in columns]
+    present = ~np.concatenate(gaps)
     if not present.any():
         return np.full((len(present), 1), np.nan)
-    known = _encode(name, [column.dropna() for column in columns])
+    known = _encode(name, [column[~gap] for column, gap in zip(columns, gaps, strict=True)])
     block = np.full((len(present), known.shape[1]), np.nan)
     block[present] = _densify(known)
     return sparse.csr_matrix(block) if sparse.issparse(known) else block

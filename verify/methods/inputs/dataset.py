@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from verify.arrays import Floats
+from verify.arrays import Bools, Floats, Ints
+from verify.methods.inputs.clusters import read_clusters
 from verify.methods.inputs.covariates import Covariates, as_covariates, more_covariates
-from verify.methods.inputs.tables import as_column, check_same_order
+from verify.methods.inputs.missing import MISSING, complete_rows, dropped_in_words, keep_rows
+from verify.methods.inputs.options import check_choice
+from verify.methods.inputs.tables import as_column, as_table, check_same_order
 from verify.methods.inputs.variables import Variable, read_variable
 
 FEWEST_ROWS = 3
@@ -21,6 +24,9 @@ class Dataset:
     x: Variable
     y: Variable
     z: Covariates
+    clusters: Ints | None = None  # of the labelled rows
+    kept: Bools | None = None  # which of the caller's labelled rows are here, if not all
+    notes: tuple[str, ...] = ()
 
     @property
     def n(self) -> int:
@@ -43,9 +49,25 @@ def read_dataset(
     unlabeled: Any = None,
     x_family: str = "auto",
     y_family: str = "auto",
+    *,
+    cluster: Any = None,
+    missing: str = "raise",
     **rowwise: Any,
 ) -> Dataset:
-    """Check the data. `rowwise` are the other arguments that may carry pandas row labels."""
+    """Check the data. `rowwise` are the other arguments that may have a value for each row."""
+    check_choice("missing", missing, MISSING)
+    check_same_order({"x": x, "y": y, "z": z, "cluster": cluster, **rowwise})
+    kept, notes = None, tuple[str, ...]()
+    if missing == "drop":
+        kept = complete_rows(len(as_table("x", x)), x=x, y=y, z=z, cluster=cluster, **rowwise)
+        notes = dropped_in_words(kept)
+        if notes and kept.sum() < FEWEST_ROWS:
+            raise ValueError(
+                f"only {kept.sum()} of {len(kept)} rows have no missing value; "
+                "leave out the columns with the most gaps"
+            )
+        kept = kept if notes else None
+        x, y, z, cluster = (keep_rows(values, kept) for values in (x, y, z, cluster))
     x_parts, y_column = [as_column("x", x)], as_column("y", y)
     n = len(x_parts[0])
     z_parts = [as_covariates("z", z, n)]
@@ -54,9 +76,12 @@ def read_dataset(
             raise ValueError(f"x and {name} must have the same length; got {n} and {rows} rows")
     if n < FEWEST_ROWS:
         raise ValueError(f"x and y must have at least {FEWEST_ROWS} rows; got {n}")
-    check_same_order({"x": x, "y": y, "z": z, **rowwise})
     if unlabeled is not None:
         more_x, more_z = _read_pair(unlabeled)
+        if missing == "drop":
+            whole = complete_rows(len(more_x), **{"unlabeled x": more_x, "unlabeled z": more_z})
+            more_x, more_z = keep_rows(more_x, whole), keep_rows(more_z, whole)
+            notes += dropped_in_words(whole, "unlabelled rows")
         more = more_covariates("unlabeled z", more_z, len(more_x), z_parts[0])
         if more.rows != len(more_x):
             raise ValueError(
@@ -70,6 +95,9 @@ def read_dataset(
         read_variable("x", x_parts, x_family),
         read_variable("y", [y_column], y_family),
         Covariates.read(z_parts),
+        read_clusters(cluster, n),
+        kept,
+        notes,
     )
 
 
@@ -94,9 +122,8 @@ def split_in_half(data: Dataset) -> Dataset:
                 f"{variable.name} is constant in the half of the rows kept for testing; "
                 "give unlabeled, or use dcrt"
             )
-    return Dataset(
-        replace(x, values=x.values[rows]), replace(y, values=y.values[labelled]), data.z.take(rows)
-    )
+    x, y = replace(x, values=x.values[rows]), replace(y, values=y.values[labelled])
+    return Dataset(x, y, data.z.take(rows), notes=data.notes)
 
 
 def _read_pair(unlabeled: Any) -> tuple[pd.Series, Any]:

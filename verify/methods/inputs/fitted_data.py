@@ -9,9 +9,9 @@ from typing import Any, Self
 import numpy as np
 
 from verify.methods.fit import VARIANCES, Fit, fit_from_means, with_unlabeled
-from verify.methods.inputs.covariates import Covariates
-from verify.methods.inputs.cross_fit import read_splits
+from verify.methods.inputs.cross_fit import clusters_kept_whole, read_splits
 from verify.methods.inputs.dataset import Dataset
+from verify.methods.inputs.missing import keep_rows
 from verify.methods.inputs.options import check_choice
 from verify.methods.inputs.regression import CheckedModel, read_rowwise
 from verify.methods.inputs.rounding import refuse_if_linear, size
@@ -32,7 +32,7 @@ class FittedData:
     fit: Fit
     for_x: CheckedModel
     for_y: CheckedModel
-    z: Covariates
+    data: Dataset
     notes: tuple[str, ...]
     exhausted: bool
 
@@ -42,14 +42,14 @@ class FittedData:
         fit: Fit,
         for_x: CheckedModel,
         for_y: CheckedModel,
-        z: Covariates,
+        data: Dataset,
         *,
         ties_allowed: bool,
     ) -> Self:
         """See what the regressions left, and put y back on its own scale."""
         exhausted = for_x.is_exhausted(fit.x, fit.expand(fit.mean_x), ties_allowed=ties_allowed)
         exhausted |= for_y.is_exhausted(fit.y, fit.expand(fit.mean_y), ties_allowed=ties_allowed)
-        notes = [*for_x.notes, *for_y.notes]
+        notes = [*data.notes, *for_x.notes, *for_y.notes]
         with np.errstate(over="ignore"):
             disjoint = size(fit.r_x * fit.r_y) < NO_OVERLAP * size(fit.r_x) * size(fit.r_y)
         if disjoint and not exhausted:
@@ -57,7 +57,7 @@ class FittedData:
             notes.append("No row has a residual in both x and y, so there is nothing to test.")
         span = for_y.variable.span
         fit = replace(fit, y=span * fit.y, mean_y=span * fit.mean_y)
-        return cls(fit, for_x, for_y, z, tuple(dict.fromkeys(notes)), exhausted)
+        return cls(fit, for_x, for_y, data, tuple(dict.fromkeys(notes)), exhausted)
 
     def result(
         self,
@@ -120,17 +120,19 @@ def fit_dataset(
     `ties_allowed` says that it does not divide by a standard deviation, which might be zero.
     """
     n, x, y = data.n, data.x, data.y
+    x_model, y_model, variance = (keep_rows(v, data.kept) for v in (x_model, y_model, variance))
     for_x = CheckedModel(x_model, x, data.z, needs_law=needs_law)
     for_y = CheckedModel(y_model, y, data.z)
-    variance, splits = _read_variance(variance, x, n), read_splits(cross_fit, data)
+    whole = clusters_kept_whole(data)
+    variance, splits = _read_variance(variance, x, n), read_splits(cross_fit, data, whole)
     refuse_functions_of_z(data, for_x, for_y)
     rows_x = len(x.values) if splits is IN_SAMPLE and not is_known(x_model) else n
-    for_x.fit(with_unlabeled(splits, n, len(x.values)), rows_x)
-    for_y.fit(splits, n)
+    for_x.fit(with_unlabeled(splits, n, len(x.values)), rows_x, whole)
+    for_y.fit(splits, n, None if whole is None else whole[:n])
     fit = fit_from_means(x.values[:rows_x], y.values, for_x.means, for_y.means, variance, x.family)
     if data.has_unlabeled and is_known(x_model):
         for_x.notes.append("The unlabelled rows were not used, because x_model gives the means.")
-    fitted = FittedData.of(fit, for_x, for_y, data.z, ties_allowed=ties_allowed)
+    fitted = FittedData.of(fit, for_x, for_y, data, ties_allowed=ties_allowed)
     # Out of sample, a forest may give a few rows no chance; the variance's check weighs that.
     saw_x = splits is IN_SAMPLE or is_known(x_model)
     if needs_law and x.family != "gaussian" and saw_x and not fitted.exhausted:

@@ -45,7 +45,7 @@ class CheckedModel:
         ours = type(self.model).__module__.startswith("verify.estimators")
         return ours or isinstance(self.model, str)
 
-    def fit(self, splits: Splits, rows: int) -> None:
+    def fit(self, splits: Splits, rows: int, clusters: Ints | None = None) -> None:
         """Find the means on the first `rows` rows, which the splits must predict."""
         variable, self.splits = self.variable, splits
         if is_known(self.model):
@@ -55,7 +55,7 @@ class CheckedModel:
         if splits is IN_SAMPLE and self.given is not None and self.given.shape[0] > rows:
             self.splits = [(slice(rows), slice(rows))]
         self._refuse_crowded_glm()
-        means, self.fitted = self._predict()
+        means, self.fitted = self._predict(clusters)
         means = np.broadcast_to(means, rows) if means.size == 1 else means[:rows]
         if not (np.abs(means) < 1e10 * LARGEST).all():
             raise ValueError(f"{self.label} predicted NaN, infinite or overflowing means")
@@ -109,11 +109,11 @@ class CheckedModel:
             raise z.flaw
         return z.numbers if z.prefers_sparse and pipelines.takes_sparse(self.model) else z.dense
 
-    def _predict(self) -> tuple[Floats, tuple[Any, ...]]:
+    def _predict(self, clusters: Ints | None) -> tuple[Floats, tuple[Any, ...]]:
         variable, z = self.variable, self._z
         try:
             return fit_and_predict(
-                self.model, self.given, variable.values, variable.family, self.splits
+                self.model, self.given, variable.values, variable.family, self.splits, clusters
             )
         except Exception as error:
             # Each kind of table has its own errors for being indexed like an array.
@@ -136,7 +136,7 @@ class CheckedModel:
                     "position, it may have dropped a confounder; encode factors in the pipeline."
                 )
         self.given, self.on_table = numbers, False
-        return self._predict()
+        return self._predict(clusters)
 
     def _refuse_crowded_glm(self) -> None:
         name = self.model if isinstance(self.model, str) else type(self.model).__name__

@@ -107,7 +107,11 @@ def _to_pandas(name: str, values: Any) -> Any:
     if isinstance(values, np.ndarray | list | tuple | pd.DataFrame | _PANDAS_COLUMNS):
         return values
     if type(values).__module__.startswith("pyarrow") and hasattr(values, "to_pandas"):
-        return values.to_pandas().reset_index(drop=True)
+        # pandas' metadata would turn a column back into an index. Only an unnamed one is no data.
+        names = getattr(values, "column_names", ())
+        unnamed = [label for label in names if label.startswith("__index_level_")]
+        converted = values.to_pandas(ignore_metadata=True)
+        return converted.drop(columns=unnamed) if unnamed else converted
     found = nw.from_native(values, allow_series=True, pass_through=True)
     if isinstance(found, nw.LazyFrame):
         raise TypeError(f"{name} is a lazy frame, whose rows have no order yet; collect it first")
