@@ -1,4 +1,4 @@
-"""A data set, and DoubleML's out-of-fold residuals on it.
+"""A data set, and DoubleML's out-of-fold residuals, estimate and interval on it.
 
 With the package doubleml installed, `python -m tests.methods.doubleml_residuals` writes them anew.
 The learners draw no random numbers, so the residuals do not depend on scikit-learn's version.
@@ -37,4 +37,5 @@ if __name__ == "__main__":
             (values - means[name].ravel()).round(10).tolist()
             for values, name in ((x, "ml_m"), (y, "ml_l"))
         ]
+        found[f"{family} effect"] = [model.coef[0], *model.confint(level=0.9).iloc[0]]
     FILE.write_text(json.dumps(found) + "\n", encoding="utf-8")

@@ -23,7 +23,7 @@ from verify.methods.moments import standardize, weighted_variance
 from verify.methods.outcome import Outcome, settle
 from verify.methods.resampling.laws import Resampler
 from verify.methods.resampling.null import DEFAULT_RESAMPLES, NullDistribution
-from verify.methods.result import Result
+from verify.methods.result import Result, with_doubts
 
 
 def dcrt_statistic(fit: Fit) -> Floats:
@@ -140,4 +140,4 @@ def dcrt(
     )
     name = "normalised dCRT" if normalize else "dCRT"
     method = "saddlepoint" if counts and not normalize else "exact"
-    return fitted.result(name, outcome, alternative, doubts, method, n_resamples)
+    return with_doubts(fitted.result(name, outcome, alternative, method, n_resamples), doubts)

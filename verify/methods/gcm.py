@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from verify.arrays import Floats, Ints
+from verify.arrays import Floats
+from verify.methods.clusters import Clustering
 from verify.methods.diagnostics.doubts import doubts_about
 from verify.methods.fit import Fit
 from verify.methods.inputs.dataset import read_dataset
 from verify.methods.inputs.fitted_data import fit_dataset
 from verify.methods.inputs.options import check_shared_options
+from verify.methods.joint_gcm import joint_gcm
 from verify.methods.models import Model
-from verify.methods.moments import cluster_totals, empirical_variance
+from verify.methods.moments import empirical_variance
 from verify.methods.outcome import Outcome, normal_test, student_test
-from verify.methods.result import Result
+from verify.methods.result import Result, with_doubts
 
 
 def gcm_variance(products: Floats) -> Floats:
@@ -30,16 +32,16 @@ def gcm_test(fit: Fit, alternative: str) -> Outcome:
     return normal_test(total, gcm_variance(products), alternative)
 
 
-def clustered_gcm_test(fit: Fit, clusters: Ints, alternative: str) -> Outcome:
-    """Student's t test that the clusters' totals of r_x·r_y have mean 0.
+def clustered_gcm_test(fit: Fit, clustering: Clustering, alternative: str) -> Outcome:
+    """Student's t test that the totals of r_x·r_y within the G clusters have mean 0.
 
-    Under the null a total has mean 0 whatever its cluster's size, so all are centred alike. The
-    test then errs on the safe side where a few clusters dominate.
+    Under the null a total has mean 0 whatever its cluster's size, so all are centred alike. That
+    errs on the safe side where a few clusters dominate.
     """
-    totals = cluster_totals(fit.r_x * fit.r_y, clusters)
+    totals = clustering.totals(fit.r_x, fit.r_y, power=0.5)
     count = totals.shape[-1]
-    variance = gcm_variance(totals) * count / (count - 1)
-    return student_test(totals.sum(axis=-1) / np.sqrt(count), variance, count - 1, alternative)
+    total = np.vecdot(fit.r_x, fit.r_y) / np.sqrt(count)
+    return student_test(total, gcm_variance(totals) * count / (count - 1), count - 1, alternative)
 
 
 def gcm(
@@ -62,8 +64,9 @@ def gcm(
 
     Parameters
     ----------
-    x, y : array_like, shape (n,)
-        Numbers, booleans, or text or categories with two levels.
+    x, y : array_like, shape (n,) or (n, k)
+        Numbers, booleans, text or categories. With more than two levels or more than one column,
+        every pair of residuals is tested at once, against a chi-squared law.
     z : array_like, shape (n, p), optional
         Covariates: an array, a sparse matrix, or a pandas, polars or Arrow table. Text and
         categorical columns become indicators, but a pipeline gets the table itself.
@@ -90,7 +93,7 @@ def gcm(
     Returns
     -------
     Result
-        With `statistic`, `pvalue`, `method` and `notes`.
+        With `statistic`, `pvalue`, `estimate`, `confidence_interval()`, `method` and `notes`.
 
     Warns
     -----
@@ -106,10 +109,15 @@ def gcm(
     """
     check_shared_options(alternative, rng)
     rowwise = {"x_model": x_model, "y_model": y_model, "cluster": cluster}
-    data = read_dataset(x, y, z, unlabeled, x_family, y_family, missing=missing, **rowwise)
+    data = read_dataset(
+        x, y, z, unlabeled, x_family, y_family, missing=missing, several=True, **rowwise
+    )
+    if data.x.columns or data.y.columns:
+        return with_doubts(*joint_gcm(data, x_model, y_model, cross_fit, alternative))
     fitted = fit_dataset(data, x_model, y_model, cross_fit)
     doubts = doubts_about(fitted, alternative, trusts_variance=False, normal=True)
-    if data.clusters is not None:
-        outcome = clustered_gcm_test(fitted.fit, data.clusters, alternative)
-        return fitted.result("GCM test", outcome, alternative, doubts, "t")
-    return fitted.result("GCM test", gcm_test(fitted.fit, alternative), alternative, doubts)
+    if fitted.clustering is None:
+        outcome, method = gcm_test(fitted.fit, alternative), "normal"
+    else:
+        outcome, method = clustered_gcm_test(fitted.fit, fitted.clustering, alternative), "t"
+    return with_doubts(fitted.result("GCM test", outcome, alternative, method), doubts)

@@ -14,14 +14,14 @@ from verify.methods.dcrt import dcrt_statistic
 from verify.methods.diagnostics.doubts import doubts_about_maxway
 from verify.methods.fit import Fit
 from verify.methods.inputs.dataset import read_dataset, split_in_half
-from verify.methods.inputs.fitted_data import FittedData, refuse_functions_of_z
+from verify.methods.inputs.fitted_data import FittedData, refuse_functions_of_z, refuse_unread_z
 from verify.methods.inputs.options import check_resamples, check_shared_options
 from verify.methods.inputs.regression import CheckedModel
 from verify.methods.models import ALL_ROWS, Model, is_known
 from verify.methods.mx2 import dcrt_variance, mx2_test
 from verify.methods.outcome import Outcome, settle
 from verify.methods.resampling.null import DEFAULT_RESAMPLES, NullDistribution
-from verify.methods.result import Result
+from verify.methods.result import Result, with_doubts
 
 NEARLY_CERTAIN = 1e-12  # Keeps the logit of a fitted probability finite.
 # A separated fit gives new rows such probabilities, and resampling from them always rejects.
@@ -125,7 +125,8 @@ def maxway(
                 f"{checked.argument} must be a name or an estimator, because maxway predicts "
                 "from one set of rows to another; with known means, use dcrt"
             )
-    refuse_functions_of_z(whole, for_x, for_y)
+    refuse_unread_z(whole, x_model, y_model)
+    refuse_functions_of_z(whole, whole.x, whole.y)
     n, total = data.n, len(data.x.values)
     for_x.notes += notes
     for_x.fit([(slice(n, None), ALL_ROWS)], total)
@@ -145,4 +146,6 @@ def maxway(
     outcome = replace(outcome, statistic=data.x.span * outcome.statistic)
     method = "saddlepoint" if binary else "normal"
     doubts = doubts_about_maxway(fitted, adjusted.mean_x, alternative)
-    return fitted.result("Maxway CRT", outcome, alternative, doubts, method, n_resamples)
+    fitted = replace(fitted, fit=replace(fitted.fit, mean_x=adjusted.mean_x))  # for the estimate
+    result = fitted.result("Maxway CRT", outcome, alternative, method, n_resamples)
+    return with_doubts(result, doubts)

@@ -63,7 +63,7 @@ def cross_fit_splits(n: int, folds: int, strata: Floats | None = None) -> Splits
 
 
 def cluster_folds(clusters: Ints, folds: int) -> Ints:
-    """Each row's fold. The largest clusters are dealt first, so that the folds are alike in size."""
+    """Each row's fold. The largest clusters are dealt first, to even out the folds."""
     _, codes, sizes = np.unique(clusters, return_inverse=True, return_counts=True)
     order = shuffled(len(sizes))
     return deal(order[np.argsort(-sizes[order], kind="stable")], folds)[codes]

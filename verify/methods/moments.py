@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verify.arrays import Floats, Ints
+from verify.arrays import Floats
 
 # A variance this small beside the mean square is what rounding leaves of equal terms.
 ROUNDING = 1e-13
@@ -12,15 +12,6 @@ def empirical_variance(total: Floats, squares: Floats, n: int) -> Floats:
     """The variance, with divisor n, of n terms with this sum and this sum of squares."""
     spread = squares - total * total / n
     return np.where(spread < ROUNDING * squares, 0.0, spread / n)
-
-
-def cluster_totals(terms: Floats, clusters: Ints | None) -> Floats:
-    """The sums over the last axis within clusters 0, 1, ...; without any, each row is its own."""
-    if clusters is None:
-        return terms
-    order = np.argsort(clusters, kind="stable")
-    starts = np.flatnonzero(np.diff(clusters[order], prepend=-1))
-    return np.add.reduceat(terms[..., order], starts, axis=-1)
 
 
 def weighted_variance(weights: Floats, variance: Floats) -> Floats:

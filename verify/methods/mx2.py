@@ -14,7 +14,7 @@ from verify.methods.inputs.options import check_shared_options
 from verify.methods.models import Model
 from verify.methods.moments import weighted_variance
 from verify.methods.outcome import Outcome, normal_test
-from verify.methods.result import Result
+from verify.methods.result import Result, with_doubts
 
 
 def dcrt_variance(fit: Fit) -> Floats:
@@ -68,4 +68,5 @@ def mx2(
     fitted = fit_dataset(data, x_model, y_model, cross_fit, variance, needs_law=linked)
     own_squares = isinstance(variance, str) and variance == "squared-residual"
     doubts = doubts_about(fitted, alternative, trusts_variance=not own_squares, normal=True)
-    return fitted.result("MX(2) F-test", mx2_test(fitted.fit, alternative), alternative, doubts)
+    result = fitted.result("MX(2) F-test", mx2_test(fitted.fit, alternative), alternative)
+    return with_doubts(result, doubts)

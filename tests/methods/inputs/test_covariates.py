@@ -113,8 +113,10 @@ def test_a_lazy_frame_is_refused():
     ],
 )
 def test_three_unordered_levels_are_not_a_number(name, levels):
+    data = {"x": X, "y": Y, name: levels}
+    assert verify.gcm(**data).df == 2
     with pytest.raises(ValueError, match=f"{name} must be numeric or have two levels; got 3"):
-        verify.gcm(**{"x": X, "y": Y, name: levels})
+        verify.mx2(**data)
 
 
 def test_ordered_numbers_are_numbers():

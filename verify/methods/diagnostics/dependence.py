@@ -6,12 +6,12 @@ from itertools import product
 import numpy as np
 
 from verify.arrays import Floats, Ints
-from verify.methods.moments import cluster_totals
+from verify.methods.clusters import cluster_totals
+from verify.methods.diagnostics.residuals import BEYOND_CHANCE, LARGEST_VARIANCE_RATIO
 
-# How many rows back to look, and the variance ratio that is then too much. The short reach finds
-# series and small clusters, and the long one finds weak dependence within large clusters.
-REACHES = {1: 1.3, 10: 1.6}
-BEYOND_CHANCE = 3.0  # standard errors
+# How many rows back to look. The short reach finds series and small clusters, and the long one
+# finds weak dependence within large clusters.
+REACHES = (1, 10)
 
 
 def dependent_rows(
@@ -21,33 +21,57 @@ def dependent_rows(
 
     None unless that is harmful, beyond chance, and not the mere result of sorting the rows.
     """
-    ratio = _variance_ratio(cluster_totals(r_x * r_y, clusters))
-    if ratio is None or _is_sorted(x, y, z):
+    ratio = _variance_ratio(r_x, r_y, clusters)
+    if ratio is None or is_sorted(x, y, z):
         return None
     # Sorting by one variable orders the part of the other that it explains, and only that part.
-    for first, second in ((r_x, r_y), (r_y, r_x)):
-        left = second - (first @ second) / (first @ first) * first
-        if _variance_ratio(cluster_totals(first * left, clusters)) is None:
+    for values, own, other in ((x, r_x, r_y), (y, r_y, r_x)):
+        ranks = 2 * np.searchsorted(np.sort(values), values) / len(values) - 1
+        design = np.column_stack([own / own.std(), np.vander(ranks, 5)])
+        left = other - design @ np.linalg.lstsq(design, other)[0]
+        if _variance_ratio(own, left, clusters) is None:
             return None
     return ratio
 
 
-def _variance_ratio(terms: Floats) -> float | None:
-    """Each term times the sum of those just before it is a martingale difference, if independent.
+def in_words(ratio: float, *, clustered: bool) -> str:
+    units = "clusters" if clustered else "rows"
+    return (
+        f"Neighbouring {units} look dependent: their residuals are alike, so the statistic's "
+        f"variance is about {ratio:.2g} times what the test assumes, or more. If they come in "
+        "groups, such as subjects or sites, call gcm(x, y, z, cluster=labels) with those groups. "
+        "For a time series, use ten blocks: cluster=numpy.arange(len(x)) * 10 // len(x)."
+    )
+
+
+def _variance_ratio(r_x: Floats, r_y: Floats, clusters: Ints | None) -> float | None:
+    """Under the null the products' autocorrelation is that of r_x times that of r_y."""
+    share = 1.0
+    if clusters is not None:
+        totals = cluster_totals(r_x * r_y, clusters)
+        r_x, r_y = cluster_totals(np.stack([r_x, r_y]), clusters) / np.sqrt(np.bincount(clusters))
+        # Only the part of a total that comes from its cluster's means can pass to a neighbour.
+        share = min(float(np.square(r_x * r_y).sum() / (totals @ totals)), 1.0)
+    pair = [r - r.sum() / len(r) for r in (r_x, r_y)]
+    if not all(map(_is_autocorrelated, pair)):
+        return None
+    lags = range(1, min(max(REACHES), len(r_x) // 4) + 1)
+    in_x, in_y = (np.array([r[lag:] @ r[:-lag] for lag in lags]) / (r @ r) for r in pair)
+    ratio = 1 + 2 * share * float(in_x @ in_y)
+    return ratio if ratio > LARGEST_VARIANCE_RATIO else None
+
+
+def _is_autocorrelated(centred: Floats) -> bool:
+    """Among independent rows, a value times the sum of those before it is a martingale difference.
 
     So its own squares give its variance, however heavy the tails or unequal the rows.
     """
-    centred = terms - terms.sum() / len(terms)
-    sums, squares, found = centred.cumsum() - centred, centred @ centred, []
-    for reach, largest in REACHES.items():
-        links = centred[reach:] * (sums[reach:] - sums[:-reach])
-        total = float(links.sum())
-        if total > max((largest - 1) / 2 * squares, BEYOND_CHANCE * math.sqrt(links @ links)):
-            found.append(1 + 2 * total / float(squares))
-    return max(found, default=None)
+    sums = centred.cumsum() - centred
+    links = (centred[reach:] * (sums[reach:] - sums[:-reach]) for reach in REACHES)
+    return any(abs(each.sum()) > BEYOND_CHANCE * math.sqrt(each @ each) for each in links)
 
 
-def _is_sorted(x: Floats, y: Floats, z: Floats) -> bool:
+def is_sorted(x: Floats, y: Floats, z: Floats) -> bool:
     """Whether one variable orders the other's ties: in all rows, or among those with the same z."""
     steps = np.sign(np.diff([x, y]))
     same_z = (z[1:] == z[:-1]).all(axis=1)

@@ -1,7 +1,9 @@
-"""What the fitted models show: shrinkage, too many coefficients, or overfitting."""
+"""What the fitted models show: shrinkage, too many coefficients, overfitting, or unseen levels."""
 
 import math
 import warnings
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -10,8 +12,10 @@ import numpy as np
 from verify.arrays import Floats
 from verify.estimators.families import FAMILIES
 from verify.methods.diagnostics.residuals import LARGEST_VARIANCE_RATIO, SP1, Residuals
+from verify.methods.inputs.covariates import Covariates
+from verify.methods.inputs.cross_fit import hidden_levels
 from verify.methods.inputs.regression import CheckedModel
-from verify.methods.inputs.rounding import size
+from verify.methods.inputs.rounding import leaves_no_residual, size
 from verify.methods.models import conditional_means, cross_fit_splits
 
 # Squared errors out of sample over those in sample, for a linear fit with n/5 coefficients.
@@ -86,7 +90,7 @@ class Examined:
         return None
 
 
-def shared_shrinkage(r: Residuals, for_x: Examined, for_y: Examined) -> str | None:
+def shared_shrinkage(r: Residuals, for_x: Examined, for_y: Examined, z: Covariates) -> str | None:
     """√n·mean(d_x·d_y)/S estimates the statistic's bias, where d is what shrinkage took away."""
     pair = for_x, for_y
     if not any(e.may_shrink for e in pair):
@@ -103,12 +107,23 @@ def shared_shrinkage(r: Residuals, for_x: Examined, for_y: Examined) -> str | No
     if not r.is_harmful(shift):
         return None
     return (
-        f"{SP1}, but both fits are shrunk along the same columns of z, which moves the statistic "
-        f"by about {shift:.2g} standard errors. Use 'post-lasso' for x_model and y_model."
+        f"Both fits are shrunk along the same columns of z{_shared_names(pair, z)}, which moves "
+        f"the statistic by about {shift:.2g} standard errors. Set x_model and y_model to "
+        f"'post-lasso'. {SP1}"
     )
 
 
-def many_coefficients(for_x: Examined, for_y: Examined) -> str | None:
+def _shared_names(pair: tuple[Examined, Examined], z: Covariates) -> str:
+    """The columns with the largest product of standardised coefficients."""
+    first, second = (e.checked.coefficients() for e in pair)
+    if first is None or second is None or not (shared := np.flatnonzero(first * second)).size:
+        return ""
+    weights = np.abs(first * second)[shared] * z.columns(shared).var(axis=0)
+    names = dict.fromkeys(z.name(column) for column in shared[np.argsort(-weights)[:3]])
+    return f", such as {', '.join(names)}"
+
+
+def many_coefficients(for_x: Examined, for_y: Examined, z: Covariates) -> str | None:
     """Least squares on k shared columns leaves n - k independent terms, where the tests count n."""
     kept_x, kept_y = (e.selections[0] if e.is_linear else None for e in (for_x, for_y))
     if kept_x is None or kept_y is None:
@@ -117,14 +132,18 @@ def many_coefficients(for_x: Examined, for_y: Examined) -> str | None:
     free_x, free_y = 1 - (len(kept_x) + 1) / rows_x, 1 - (len(kept_y) + 1) / rows_y
     if min(len(kept_x), len(kept_y)) < 1 or min(free_x, free_y) <= 0:
         return None
-    shared = len(set(kept_x.tolist()).intersection(kept_y.tolist())) + 1
+    columns = set(kept_x.tolist()).intersection(kept_y.tolist())
+    shared = len(columns) + 1
     ratio = (free_x + free_y - 1 + shared / max(rows_x, rows_y)) / (free_x * free_y)
     if ratio <= LARGEST_VARIANCE_RATIO or not all(e.has_free_coefficients for e in (for_x, for_y)):
         return None
+    cure = "Use fewer columns, or 'post-lasso' if few of them matter."
+    for name, count in Counter(map(z.name, columns)).most_common(1):
+        if count > shared / 2:
+            cure = f"Most are levels of {name}, so pass that column to gcm as cluster too."
     return (
-        f"{SP1}, but they share {shared} coefficients on {rows_y} rows, so the statistic's "
-        f"variance is about {ratio:.2f} times what the test assumes. Use fewer columns; if they "
-        "mark subjects seen more than once, use one row for each, such as a difference."
+        f"The fits share {shared} coefficients on {rows_y} rows, so the statistic's variance is "
+        f"about {ratio:.2f} times what the test assumes. {cure} {SP1}"
     )
 
 
@@ -149,7 +168,38 @@ def overfitting(for_x: Examined, for_y: Examined) -> str | None:
         gaps, ratio = new - seen, new.mean() / seen.mean()
         if ratio > LARGEST_OPTIMISM and gaps.mean() > 2 * gaps.std() / math.sqrt(len(gaps)):
             return (
-                f"{SP1}, but {checked.label} follows its own rows' noise: its squared error on "
-                f"rows left out is {ratio:.2g} times that in sample. Use cross_fit=5."
+                f"{checked.label} follows its own rows' noise: its squared error on rows left "
+                f"out is {ratio:.2g} times that in sample. Pass cross_fit=5. {SP1}"
             )
     return None
+
+
+def unseen_levels(checked: CheckedModel, z: Covariates, n: int) -> str | None:
+    """A level's effect stays in both residuals if one fold has all its rows.
+
+    In m rows it can move the statistic by m/√n standard errors.
+    """
+    folds = np.empty(n, dtype=int)
+    for fold, (_, test) in enumerate(checked.splits):
+        folds[test] = fold
+    count, names = hidden_levels(z, folds)
+    if count <= math.sqrt(n) / 2:
+        return None
+    return (
+        f"In {count} of {n} rows, a fold's levels of {', '.join(names[:3])} were never seen in "
+        "training, so their effects stay in both residuals. Leave out cross_fit; or take the "
+        f"column out of z and pass it to gcm as cluster. {SP1}"
+    )
+
+
+def nothing_left(models: Sequence[CheckedModel], n: int, consequence: str) -> str:
+    """Which fit left no residual."""
+    for checked in models:
+        variable = checked.variable
+        if not leaves_no_residual(variable.values[:n], checked.means[:n], variable.family):
+            continue
+        how = "separates the two values of" if variable.family == "binomial" else "reproduces"
+        cure = f" Unless z determines it, set {checked.argument}='lasso'."
+        cure *= bool(checked.fitted) and str(checked.model) != "lasso"
+        return f"{checked.label} {how} {variable.title} exactly, so {consequence}.{cure}"
+    return f"The fits left nothing to test, so {consequence}."

@@ -1,16 +1,20 @@
-"""What the residuals show: few effective terms, a wrong variance, or a pattern left in both."""
+"""What the residuals show: a wrong variance, or a pattern left in both."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from scipy.special import ndtri
 
-from verify.arrays import Bools, Floats
+from verify.arrays import Bools, Floats, Ints
+from verify.methods.clusters import cluster_totals
 from verify.methods.fit import Fit
+from verify.methods.inputs.variables import Variable
 
-SP1 = "The fits' errors must have a product well below 1/√n (hypothesis SP1)"
+SP1 = "(Hypothesis SP1: the product of the fits' errors must be well below 1/√n.)"
+CONSISTENCY = "(Hypothesis of variance consistency: the fitted variance of x must be right.)"
 # A statistic whose variance is this many times too large rejects 7.5% of true nulls.
 LARGEST_VARIANCE_RATIO = 1.21
 BEYOND_CHANCE = 2.5  # standard errors
@@ -30,18 +34,20 @@ class Residuals:
     unit_y: float
     products: Floats
     correlation: float
-    spread: float  # the products' standard deviation
+    spread: float  # the standard deviation of Σ products / √n
     alternative: str
+    clusters: Ints | None
 
     @classmethod
-    def of(cls, fit: Fit, alternative: str) -> Self:
+    def of(cls, fit: Fit, alternative: str, clusters: Ints | None) -> Self:
         n = fit.shape[-1]
         unit_x, unit_y = (math.sqrt(r @ r / n) for r in (fit.r_x, fit.r_y))
         x, y = fit.r_x * (1 / unit_x), fit.r_y * (1 / unit_y)
         products = x * y
         mean = float(products.sum()) / n
-        spread = math.sqrt(max(products @ products / n - mean**2, 0.0))
-        return cls(x, y, unit_x, unit_y, products, mean, spread, alternative)
+        totals = cluster_totals(products - mean, clusters)
+        spread = math.sqrt(totals @ totals / n)
+        return cls(x, y, unit_x, unit_y, products, mean, spread, alternative, clusters)
 
     @property
     def n(self) -> int:
@@ -54,36 +60,6 @@ class Residuals:
     def is_harmful(self, shift: float) -> bool:
         """Whether a bias of this many standard errors takes the size to 8%."""
         return abs(shift) > (0.25 if self.helps_to_reject(shift) else 0.5)
-
-
-def few_events(r: Residuals, laws: list[tuple[Floats, str]], *, studentised: bool) -> str | None:
-    """The skewness that the sum of products has under the null, and its Edgeworth error.
-
-    `laws` has the means and family of x and of y. Rare events that never coincide hide from the
-    products themselves, so the moments come from each factor alone.
-    """
-    if all(family != "gaussian" for _, family in laws):
-        (v_x, lean_x), (v_y, lean_y) = (_count_moments(*law) for law in laws)
-        terms = v_x * v_y
-        skewness = float((terms * lean_x) @ lean_y / terms.sum() ** 1.5)
-        kurtosis = skewness**2
-    else:
-        square_x, square_y = r.x * r.x, r.y * r.y
-        skewness = float((square_x @ r.x) * (square_y @ r.y)) / r.n**2.5
-        kurtosis = float((square_x @ square_x) * (square_y @ square_y)) / r.n**3
-    if not studentised:
-        excess = 0.03 * abs(skewness)
-    elif r.helps_to_reject(-skewness):
-        excess = 0.09 * abs(skewness)
-    else:
-        excess = 0.25 * skewness**2 - 0.016 * min(kurtosis, 8 * skewness**2)
-    if not excess > 0.02:
-        return None
-    return (
-        "The statistic must be nearly normal (hypothesis SP2), but under the null its skewness is "
-        f"{skewness:.2g}, like that of a count with mean {skewness**-2:.2g}. Use dcrt, with a "
-        "binary or Poisson variable as x or with its law as resample."
-    )
 
 
 def wrong_variance(r: Residuals, fit: Fit, columns: list[Floats]) -> str | None:
@@ -102,11 +78,10 @@ def wrong_variance(r: Residuals, fit: Fit, columns: list[Floats]) -> str | None:
     elif fit.x_family == "poisson":
         noise = fitted / r.unit_x**2 + 2 * noise
     chance = math.sqrt(gaps @ gaps if fit.x_family == "gaussian" else noise.sum())
-    hypothesis = "The fitted variance of x must be right (the hypothesis of variance consistency)"
     if dispersion > LARGEST_VARIANCE_RATIO and r.n - total > BEYOND_CHANCE * chance:
         return (
-            f"{hypothesis}, but its residuals vary {dispersion:.2f} times as much. "
-            "Use gcm, or dcrt with normalize=True."
+            f"The residuals of x vary {dispersion:.2f} times as much as its fitted law allows. "
+            f"Call gcm(x, y, z), which needs no law for x. {CONSISTENCY}"
         )
     if fit.x_family == "binomial" or abs(r.correlation) * math.sqrt(r.n) > DECISIVE * r.spread:
         return None
@@ -121,34 +96,53 @@ def wrong_variance(r: Residuals, fit: Fit, columns: list[Floats]) -> str | None:
     ratio = 1 + excess / (r.n * level) if level > 0 else 1.0
     if excess > 0 and ratio * max(dispersion, 1) > LARGEST_VARIANCE_RATIO:
         return (
-            f"{hypothesis}, but x varies more where y does, so the statistic's variance is "
-            f"{ratio * dispersion:.2f} times what the test assumes. Use gcm, or dcrt with "
-            "normalize=True, or for a Gaussian x variance='squared-residual'."
+            "x varies more where y does, so the statistic's variance is "
+            f"{ratio * dispersion:.2f} times what the test assumes. Call gcm(x, y, z), which "
+            f"allows for that. {CONSISTENCY}"
         )
     return None
 
 
-def shared_pattern(r: Residuals, means: list[Floats], z: Floats) -> str | None:
-    """A curve along either fit, or a line or a curve along one column, in both residuals."""
+def shared_pattern(
+    r: Residuals, means: Floats, z: Floats, names: Callable[[int], str], variables: list[Variable]
+) -> str | None:
+    """A line or a curve along a column of z, or a curve along either fit, in both residuals."""
     centred = np.stack([r.x - r.x.sum() / r.n, r.y - r.y.sum() / r.n])
-    suspects = _suspects(r, centred, np.array(means).T, lines=False)
-    tried = len(means)
-    if z.shape[1]:
-        suspects += _suspects(r, centred, z, lines=True)
-        tried += 2 * z.shape[1]
     # Under dependence the two residuals move as one, so chance gets one try for each pattern.
-    needed = -ndtri(0.005 / tried)
-    for column, curved in suspects:
-        slopes, is_real = _slopes_along(_pattern(column, curved), centred, needed)
-        shift = float(slopes.prod()) / math.sqrt(r.n)
-        if r.is_harmful(shift) and is_real:
+    needed = -ndtri(0.005 / (2 + 2 * z.shape[1]))
+    for columns in (z, means) if z.shape[1] else (means,):
+        for place, curved in _suspects(r, centred, columns, lines=columns is z):
+            pattern = _pattern(columns[:, place], curved)
+            slopes, is_real = _slopes_along(pattern, centred, needed, r.clusters)
+            shift = float(slopes.prod()) / math.sqrt(r.n) / max(r.spread, 1)
+            if not (r.is_harmful(shift) and is_real):
+                continue
+            where = names(place) if columns is z else f"the fitted mean of {'xy'[place]}"
             return (
-                f"{SP1}, but both residuals follow the same {'curve' if curved else 'line'} in z, "
-                f"which moves the statistic by about {shift / max(r.spread, 1):.2g} standard "
-                "errors or more. Use models that can fit it: x_family and y_family of 'poisson' "
-                "for counts, more terms in z, or a flexible model with cross_fit."
+                f"Both residuals follow the same {'curve' if curved else 'line'} in {where}, "
+                f"which moves the statistic by about {shift:.2g} standard errors or more. "
+                f"{_cure_for_pattern(where if columns is z else None, curved, variables)} {SP1}"
             )
     return None
+
+
+def _cure_for_pattern(column: str | None, curved: bool, variables: list[Variable]) -> str:
+    if not curved:
+        return "Set x_model and y_model to 'glm', or to 'post-lasso' if z has many columns."
+    if column is not None:
+        return (
+            f"Add to z a spline basis of {column}, from scikit-learn's "
+            "SplineTransformer().fit_transform, and fit it with 'glm' or 'post-lasso'."
+        )
+    if all(
+        v.family == "gaussian" and not (v.values % 1).any() and v.values.min() == 0
+        for v in variables
+    ):
+        return "They look like counts, so set x_family and y_family to 'poisson'."
+    return (
+        "Set x_model and y_model to a flexible model, such as scikit-learn's "
+        "ExtraTreesRegressor(min_samples_leaf=3), with cross_fit=5."
+    )
 
 
 def confounding_in_gaps(r: Residuals, incomplete: Bools) -> str | None:
@@ -162,9 +156,9 @@ def confounding_in_gaps(r: Residuals, incomplete: Bools) -> str | None:
     if not (r.is_harmful(shift) and abs(difference) > 2 * chance):
         return None
     return (
-        f"{SP1}, but the residuals move together differently in the {len(inside)} rows where z "
-        f"has missing values, which moves the statistic by about {shift:.2g} standard errors. "
-        "Use the complete rows."
+        f"The residuals move together differently in the {len(inside)} rows where z has missing "
+        f"values, which moves the statistic by about {shift:.2g} standard errors. "
+        f'Pass missing="drop". {SP1}'
     )
 
 
@@ -178,30 +172,24 @@ def _shared_trend(pair: Floats, columns: list[Floats]) -> float:
         parts = (pair @ block).prod(axis=0) / np.where(squares > 0, squares, np.inf)
         if parts.size and parts.max() > 0:
             pattern = _pattern(block[:, parts.argmax()], curved=False)
-            slopes, is_real = _slopes_along(pattern, pair, needed)
+            slopes, is_real = _slopes_along(pattern, pair, needed, None)
             found += [float(slopes.prod())] if is_real else []
     return max(found)
 
 
-def _slopes_along(pattern: Floats, centred: Floats, needed: float) -> tuple[Floats, bool]:
+def _slopes_along(
+    pattern: Floats, centred: Floats, needed: float, clusters: Ints | None
+) -> tuple[Floats, bool]:
     """Each row's slope, and whether all exceed `needed` of their robust standard errors."""
     slopes = centred @ pattern
     left = centred - slopes[:, None] * pattern
-    errors = np.sqrt(np.square(left) @ np.square(pattern))
+    errors = np.linalg.norm(cluster_totals(left * pattern, clusters), axis=1)
     return slopes, bool((np.abs(slopes) > needed * errors).all())
-
-
-def _count_moments(mean: Floats, family: str) -> tuple[Floats, Floats]:
-    """Each row's variance, and its third central moment over that."""
-    if family == "poisson":
-        return np.maximum(mean, 0), np.ones(len(mean))
-    mean = mean.clip(0, 1)
-    return mean * (1 - mean), 1 - 2 * mean
 
 
 def _suspects(
     r: Residuals, centred: Floats, columns: Floats, *, lines: bool
-) -> list[tuple[Floats, bool]]:
+) -> list[tuple[int, bool]]:
     """A quick screen: the few columns whose line or square seems to move the statistic most."""
     n, p = columns.shape
     weights = np.vstack([centred, np.full(n, 1 / n)])
@@ -219,7 +207,7 @@ def _suspects(
     # Below 2.5² for the two t-statistics' product, or a small shift, nothing would come of it.
     least = max(BEYOND_CHANCE**2, 0.15 * math.sqrt(n)) * n
     found = np.flatnonzero(shifts > least)
-    return [(columns[:, k % p], k < p) for k in found[np.argsort(-shifts[found])[:3]]]
+    return [(k % p, k < p) for k in found[np.argsort(-shifts[found])[:3]]]
 
 
 def _pattern(column: Floats, curved: bool) -> Floats:

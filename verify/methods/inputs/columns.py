@@ -63,6 +63,15 @@ def refuse_missing(name: str, column: pd.Series) -> None:
     _refuse(name, column, is_missing(column), "missing", f". {TO_DROP}")
 
 
+def refuse_identifier(name: str, factor: pd.Categorical) -> None:
+    n, levels = len(factor), len(factor.categories)
+    if levels > max(10, 0.9 * n):
+        raise ValueError(
+            f"{name} has {levels} levels in {n} rows, like an identifier; "
+            "drop it or convert it to numbers"
+        )
+
+
 def read_numbers(name: str, column: pd.Series) -> Floats:
     """A column that must be numeric."""
     values = read_column(name, column)

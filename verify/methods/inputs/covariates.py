@@ -10,7 +10,14 @@ import pandas as pd
 from scipy import sparse
 
 from verify.arrays import Bools, Floats, Ints
-from verify.methods.inputs.columns import LARGEST, SMALLEST, TO_DROP, is_missing, read_stacked
+from verify.methods.inputs.columns import (
+    LARGEST,
+    SMALLEST,
+    TO_DROP,
+    is_missing,
+    read_stacked,
+    refuse_identifier,
+)
 from verify.methods.inputs.tables import as_table, has_names, matching_columns, stack_tables
 from verify.methods.models import take_rows
 
@@ -156,6 +163,10 @@ class Covariates:
     def columns(self, chosen: Ints) -> Floats:
         return _densify(self.numbers[:, chosen])
 
+    def name_in_checks(self, column: int) -> str:
+        """The name of a column of `for_checks`."""
+        return self.name(np.flatnonzero(~np.isnan(self.dense).any(axis=0))[column])
+
     def for_checks(self) -> Floats | None:
         """The complete columns; None if they would have to be made dense at great cost."""
         cheap = "dense" in vars(self) or self.shape[0] * self.shape[1] <= CHECK_LIMIT
@@ -192,12 +203,8 @@ def _encode(name: str, columns: Sequence[pd.Series]) -> Any:
     values = read_stacked(name, columns)
     if not isinstance(values, pd.Categorical):
         return values[:, None]
+    refuse_identifier(name, values)
     n, levels = len(values), len(values.categories)
-    if levels > max(10, 0.9 * n):
-        raise ValueError(
-            f"{name} has {levels} levels in {n} rows, like an identifier; "
-            "drop it or convert it to numbers"
-        )
     return sparse.csr_matrix((np.ones(n), (np.arange(n), values.codes)), (n, levels))[:, 1:]
 
 

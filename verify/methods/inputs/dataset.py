@@ -11,8 +11,8 @@ from verify.methods.inputs.clusters import read_clusters
 from verify.methods.inputs.covariates import Covariates, as_covariates, more_covariates
 from verify.methods.inputs.missing import MISSING, complete_rows, dropped_in_words, keep_rows
 from verify.methods.inputs.options import check_choice
-from verify.methods.inputs.tables import as_column, as_table, check_same_order
-from verify.methods.inputs.variables import Variable, read_variable
+from verify.methods.inputs.tables import as_table, check_same_order, has_names, matching_columns
+from verify.methods.inputs.variables import Variable, read_variable, refuse_several
 
 FEWEST_ROWS = 3
 
@@ -37,7 +37,10 @@ class Dataset:
         return len(self.x.values) > self.n
 
     def strata(self) -> Floats:
-        """Sorted by this, the labelled ones of a binary x are adjacent, and so are those of y."""
+        """Sorted by this, the labelled rows of each level of x are adjacent, and then of y."""
+        if self.x.levels or self.y.levels:
+            in_x, in_y = (v.values[: self.n] * v.is_discrete for v in (self.x, self.y))
+            return in_x * self.n + in_y
         in_x, in_y = (v.values[: self.n] * (v.family == "binomial") for v in (self.x, self.y))
         return np.where(in_x, in_y, 3 - in_y)
 
@@ -52,9 +55,13 @@ def read_dataset(
     *,
     cluster: Any = None,
     missing: str = "raise",
+    several: bool = False,
     **rowwise: Any,
 ) -> Dataset:
-    """Check the data. `rowwise` are the other arguments that may have a value for each row."""
+    """Check the data. `several` lets x and y have more than two levels, or more than one column.
+
+    `rowwise` are the other arguments that may have a value for each row.
+    """
     check_choice("missing", missing, MISSING)
     check_same_order({"x": x, "y": y, "z": z, "cluster": cluster, **rowwise})
     kept, notes = None, tuple[str, ...]()
@@ -68,10 +75,10 @@ def read_dataset(
             )
         kept = kept if notes else None
         x, y, z, cluster = (keep_rows(values, kept) for values in (x, y, z, cluster))
-    x_parts, y_column = [as_column("x", x)], as_column("y", y)
+    x_parts, y_table = [_as_columns("x", x)], _as_columns("y", y)
     n = len(x_parts[0])
     z_parts = [as_covariates("z", z, n)]
-    for name, rows in (("y", len(y_column)), ("z", z_parts[0].rows)):
+    for name, rows in (("y", len(y_table)), ("z", z_parts[0].rows)):
         if rows != n:
             raise ValueError(f"x and {name} must have the same length; got {n} and {rows} rows")
     if n < FEWEST_ROWS:
@@ -89,16 +96,14 @@ def read_dataset(
                 f"got {len(more_x)} and {more.rows} rows"
             )
         if len(more_x):
-            x_parts.append(more_x)
+            x_parts.append(
+                _like_x(more_x, x_parts[0], by_name=has_names(x) and has_names(unlabeled[0]))
+            )
             z_parts.append(more)
-    return Dataset(
-        read_variable("x", x_parts, x_family),
-        read_variable("y", [y_column], y_family),
-        Covariates.read(z_parts),
-        read_clusters(cluster, n),
-        kept,
-        notes,
-    )
+    variables = read_variable("x", x_parts, x_family), read_variable("y", [y_table], y_family)
+    for variable in () if several else variables:
+        refuse_several(variable)
+    return Dataset(*variables, Covariates.read(z_parts), read_clusters(cluster, n), kept, notes)
 
 
 def split_in_half(data: Dataset) -> Dataset:
@@ -126,9 +131,24 @@ def split_in_half(data: Dataset) -> Dataset:
     return Dataset(x, y, data.z.take(rows), notes=data.notes)
 
 
-def _read_pair(unlabeled: Any) -> tuple[pd.Series, Any]:
+def _as_columns(name: str, values: Any) -> pd.DataFrame:
+    table = as_table(name, values)
+    if not 0 < table.shape[1] <= max(len(table), 1):
+        raise ValueError(
+            f"{name} must be a single variable, or a few columns; got shape {table.shape}"
+        )
+    return table
+
+
+def _like_x(more: pd.DataFrame, x: pd.DataFrame, *, by_name: bool) -> pd.DataFrame:
+    if more.shape[1] != x.shape[1]:
+        raise ValueError(f"unlabeled x has {more.shape[1]} columns, but x has {x.shape[1]}")
+    return matching_columns("unlabeled x", more, x) if by_name and x.shape[1] > 1 else more
+
+
+def _read_pair(unlabeled: Any) -> tuple[pd.DataFrame, Any]:
     if not isinstance(unlabeled, tuple | list) or len(unlabeled) != 2:
         raise TypeError(f"unlabeled must be a pair (x, z); got {unlabeled!r:.60}")
     x, z = unlabeled
     check_same_order({"unlabeled x": x, "unlabeled z": z})
-    return as_column("unlabeled x", x), z
+    return as_table("unlabeled x", x), z

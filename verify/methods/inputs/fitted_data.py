@@ -1,13 +1,15 @@
 """From a caller's arguments to a `Fit` for the core, and from its `Outcome` to a `Result`."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from verify.methods.clusters import Clustering
+from verify.methods.effect import estimate_effect
 from verify.methods.fit import VARIANCES, Fit, fit_from_means, with_unlabeled
 from verify.methods.inputs.cross_fit import clusters_kept_whole, read_splits
 from verify.methods.inputs.dataset import Dataset
@@ -19,7 +21,7 @@ from verify.methods.inputs.variables import Variable
 from verify.methods.models import IN_SAMPLE, Model, is_known
 from verify.methods.outcome import Outcome
 from verify.methods.resampling.null import DEFAULT_RESAMPLES
-from verify.methods.result import Result, ValidityWarning
+from verify.methods.result import Result
 
 # Products this small beside their factors mean that no row has a residual in both variables.
 NO_OVERLAP = 1e-7
@@ -59,20 +61,26 @@ class FittedData:
         fit = replace(fit, y=span * fit.y, mean_y=span * fit.mean_y)
         return cls(fit, for_x, for_y, data, tuple(dict.fromkeys(notes)), exhausted)
 
+    @cached_property
+    def clustering(self) -> Clustering | None:
+        return clustering_of(self.data, [self.for_x], [self.for_y])
+
     def result(
         self,
         test: str,
         outcome: Outcome,
         alternative: str,
-        doubts: Sequence[str],
         method: str = "normal",
         n_resamples: float = 0,
     ) -> Result:
-        """Warn of each doubt. `method` is the p-value's source if it was not resampled."""
+        """`method` is the p-value's source if it was not resampled."""
         result = self._result(test, outcome, alternative, method, n_resamples)
-        for doubt in doubts:
-            warnings.warn(doubt, ValidityWarning, stacklevel=3)
-        return replace(result, notes=(*result.notes, *doubts)) if doubts else result
+        r_x = self.for_x.variable.span * self.fit.r_x
+        if self.exhausted or not r_x.any():
+            return result
+        effect = estimate_effect(r_x, self.fit.r_y, self.clustering)
+        df = None if self.data.clusters is None else int(self.data.clusters.max())
+        return replace(result, df=df, _effect=effect)
 
     def _result(
         self, test: str, outcome: Outcome, alternative: str, method: str, n_resamples: float
@@ -125,7 +133,8 @@ def fit_dataset(
     for_y = CheckedModel(y_model, y, data.z)
     whole = clusters_kept_whole(data)
     variance, splits = _read_variance(variance, x, n), read_splits(cross_fit, data, whole)
-    refuse_functions_of_z(data, for_x, for_y)
+    refuse_unread_z(data, x_model, y_model)
+    refuse_functions_of_z(data, x, y)
     rows_x = len(x.values) if splits is IN_SAMPLE and not is_known(x_model) else n
     for_x.fit(with_unlabeled(splits, n, len(x.values)), rows_x, whole)
     for_y.fit(splits, n, None if whole is None else whole[:n])
@@ -150,14 +159,43 @@ def decoded(fit: Fit, x: Variable) -> Fit:
     )
 
 
-def refuse_functions_of_z(data: Dataset, *models: CheckedModel) -> None:
-    """A penalised fit would leave shrinkage for residuals, so look before fitting."""
-    if data.z.flaw is not None and not any(hasattr(checked.model, "fit") for checked in models):
+def clustering_of(
+    data: Dataset, for_x: Sequence[CheckedModel], for_y: Sequence[CheckedModel]
+) -> Clustering | None:
+    """The clusters, with the leverage of least squares on the columns that the models use.
+
+    A model that shows no coefficients counts as using all of a narrow z, or else its own means.
+    """
+    if data.clusters is None:
+        return None
+    models = [*for_x, *for_y]
+    # One known mean leaves the totals uncorrelated, whatever the other fit does.
+    if any(is_known(checked.model) for checked in models):
+        return Clustering.of(data.clusters, None)
+    used, columns = np.zeros(data.z.shape[1], dtype=bool), []
+    for checked in models:
+        if (selected := checked.selected()) is not None:
+            used[selected] = True
+        elif data.z.flaw is None and len(used) <= data.clusters.max() / 4:
+            used[:] = True
+        else:
+            columns.append(checked.means)
+    columns.append(np.nan_to_num(data.z.columns(np.flatnonzero(used))[: data.n]))
+    return Clustering.of(data.clusters, np.column_stack(columns))
+
+
+def refuse_unread_z(data: Dataset, *models: Model) -> None:
+    """Only an estimator can make something of a z that is not all numbers."""
+    if data.z.flaw is not None and not any(hasattr(model, "fit") for model in models):
         raise data.z.flaw
+
+
+def refuse_functions_of_z(data: Dataset, *variables: Variable) -> None:
+    """A penalised fit would leave shrinkage for residuals, so look before fitting."""
     z = data.z.for_checks()
     z = (data.z.numbers if z is None else z)[: data.n]
-    for variable in (data.x, data.y):
-        refuse_if_linear(variable.name, z, variable.values[: data.n])
+    for variable in variables:
+        refuse_if_linear(variable.title, z, variable.values[: data.n])
 
 
 def _read_variance(variance: Any, x: Variable, n: int) -> Any:

@@ -47,7 +47,15 @@ def picks_columns(model: Any) -> bool:
 
 
 def takes_missing(model: Any) -> bool:
-    return any(map(_is_imputer, _walk(model))) or _has_input_tag(model, "allow_nan")
+    return any(map(_is_imputer, _walk(model))) or _allows_nan(model, 0)
+
+
+def _allows_nan(model: Any, depth: int) -> bool:
+    """Pipelines and searches do not pass on the tag, so a wrapper is judged by its parts."""
+    if _has_input_tag(model, "allow_nan"):
+        return True
+    parts = list(_parts(model)) if depth <= _DEEPEST else []
+    return bool(parts) and all(_allows_nan(part, depth + 1) for part in parts)
 
 
 def takes_sparse(model: Any) -> bool:

@@ -34,6 +34,8 @@ class CheckedModel:
         self.model, self.variable, self.needs_law = model, variable, needs_law
         self.argument = f"{variable.name}_model"
         self.label = _label(self.argument, model)
+        if variable.title != variable.name:
+            self.label += f" for {variable.title}"
         self.notes, self.doubts = list(variable.notes), list[str]()
         self.fitted: tuple[Any, ...] = ()
         self.splits = IN_SAMPLE
@@ -84,7 +86,7 @@ class CheckedModel:
         if not leaves_no_residual(values, means, self.variable.family):
             return False
         what = (
-            f"{self.label} reproduces {self.variable.name} exactly and leaves no residual to test"
+            f"{self.label} reproduces {self.variable.title} exactly and leaves no residual to test"
         )
         if not (self.is_built_in or (ties_allowed and is_known(self.model))):
             cure = ", or set cross_fit" if self.splits is IN_SAMPLE and self.fitted else ""
@@ -155,7 +157,7 @@ class CheckedModel:
         values, kept = self.variable.values[train], self.selected()
         wide = self._z.shape[1] >= len(values) - 1
         if wide and kept is not None and isinstance(self.given, np.ndarray) and not self._z.flaw:
-            refuse_if_linear(self.variable.name, self.given[:, kept][train], values)
+            refuse_if_linear(self.variable.title, self.given[:, kept][train], values)
 
     def _possible(self, means: Floats) -> Floats:
         variable = self.variable

@@ -30,7 +30,7 @@ def leaves_no_residual(values: Floats, mean: Floats, family: str) -> bool:
 
 def refuse_if_linear(name: str, z: Any, values: Floats) -> None:
     """In a sparse z, only the column most like the values is tried."""
-    if _is_linear_in(_closest_column(z, values) if issparse(z) else z, values):
+    if is_linear_in(_closest_column(z, values) if issparse(z) else z, values):
         raise ValueError(
             f"{name} is an exact linear function of z, so its residuals are only round-off; "
             f"is {name}, or what it was computed from, among the columns of z?"
@@ -45,7 +45,7 @@ def _closest_column(z: Any, values: Floats) -> Floats:
     return np.nan_to_num(z[:, [np.nan_to_num(explained).argmax()]].toarray())
 
 
-def _is_linear_in(z: Floats, values: Floats) -> bool:
+def is_linear_in(z: Floats, values: Floats) -> bool:
     """Whether the values are affine in z, which has too few columns for that to be trivial."""
     n, p = z.shape
     if not 0 < p < n - 1:

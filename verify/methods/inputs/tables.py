@@ -78,7 +78,10 @@ def matching_columns(name: str, table: pd.DataFrame, like: pd.DataFrame) -> pd.D
         return table
     if set(table.columns) != set(like.columns) or not like.columns.is_unique:
         differing = sorted(map(str, set(table.columns) ^ set(like.columns)))
-        raise ValueError(f"{name} must have the columns of z; these differ: {differing}")
+        raise ValueError(
+            f"{name} must have the columns of {name.removeprefix('unlabeled ')}; "
+            f"these differ: {differing}"
+        )
     return table[like.columns]
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from verify.arrays import Floats
-from verify.methods.inputs.columns import read_numbers, read_stacked
+from verify.methods.inputs.columns import read_numbers, read_stacked, refuse_identifier
 from verify.methods.inputs.options import check_choice
 from verify.methods.inputs.rounding import EPSILON
 
@@ -16,51 +17,113 @@ FAMILIES = ("auto", "gaussian", "binomial", "poisson")
 
 @dataclass(frozen=True)
 class Variable:
-    """x or y. A binomial one is coded 0 and 1, and was given as low + span·values."""
+    """x, y or a part of one. A binomial one is coded 0 and 1, and came as low + span·values.
 
-    name: str
+    One of the `kind` "columns", "ordered" or "unordered" is fitted through its `columns`. Its
+    `values` are then those of its first column, or the numbers of its `levels`.
+    """
+
+    name: str  # "x" or "y"
+    title: str  # what messages call it
     values: Floats
     family: str
     family_was_given: bool
     low: float = 0.0
     span: float = 1.0
     notes: tuple[str, ...] = ()
+    kind: str = "single"
+    columns: tuple["Variable", ...] = ()
+    levels: tuple[Any, ...] = ()
+
+    @property
+    def is_discrete(self) -> bool:
+        return bool(self.levels) or self.family == "binomial"
 
 
-def read_variable(name: str, parts: Sequence[pd.Series], family: str) -> Variable:
+def read_variable(name: str, parts: Sequence[pd.DataFrame], family: str) -> Variable:
     """Read the labelled rows, then any unlabelled ones, and settle the family."""
     check_choice(f"{name}_family", family, FAMILIES)
-    values = read_stacked(name, parts)
-    notes: tuple[str, ...] = ()
-    if isinstance(values, pd.Categorical):
-        values, notes = _code_levels(name, values)
-    labelled = values[: len(parts[0])]
-    if np.ptp(labelled) <= 8 * EPSILON * np.abs(labelled).max():
-        raise ValueError(f"{name} is constant, so there is nothing to test")
+    labels = parts[0].columns.tolist()
+    titles = [name] if len(labels) == 1 else [f"{name} column {label!r}" for label in labels]
+    columns = tuple(
+        _read_column(name, title, [part.iloc[:, place] for part in parts], family)
+        for place, title in enumerate(titles)
+    )
+    if len(columns) == 1:
+        return columns[0]
+    return Variable(name, name, columns[0].values, family, False, kind="columns", columns=columns)
+
+
+def refuse_several(variable: Variable) -> None:
+    """For the tests that take one number from each row."""
+    name, levels = variable.name, list(variable.levels)
+    if levels:
+        raise ValueError(
+            f"{name} must be numeric or have two levels; got {len(levels)}, such as {levels[:3]}. "
+            "Only verify.gcm takes more levels"
+        )
+    if variable.columns:
+        raise ValueError(
+            f"{name} must be a single variable; got {len(variable.columns)} columns. "
+            "Only verify.gcm takes several"
+        )
+
+
+def _read_column(name: str, title: str, parts: Sequence[pd.Series], family: str) -> Variable:
+    values, n = read_stacked(title, parts), len(parts[0])
+    if not isinstance(values, pd.Categorical):
+        return _with_family(name, title, values, n, family)
+    levels = values.categories.tolist()
+    # Numbers that label three or more unordered levels have no more meaning than words.
+    if values.categories.dtype.kind in "biuf" and (values.ordered or len(levels) <= 2):
+        return _with_family(
+            name, title, read_numbers(title, pd.Series(np.asarray(values))), n, family
+        )
+    if len(levels) > 2:
+        return _with_levels(name, title, values, n, family)
+    note = f"{title} is coded 0 for {levels[0]!r} and 1 for {levels[-1]!r}."
+    return _with_family(name, title, values.codes.astype(float), n, family, (note,))
+
+
+def _with_levels(name: str, title: str, factor: pd.Categorical, n: int, family: str) -> Variable:
+    """An indicator of each level; or of exceeding each, which a monotone model can fit."""
+    refuse_identifier(title, factor)
+    levels, codes = tuple(factor.categories.tolist()), factor.codes
+    if family == "poisson":
+        raise ValueError(f"{name}_family is 'poisson', but {title} holds levels, not counts")
+    if (absent := np.setdiff1d(codes, codes[:n])).size:
+        raise ValueError(f"only unlabeled {title} has the level {levels[absent[0]]!r}")
+    if factor.ordered:
+        events = {f"{title} > {level!r}": codes > k for k, level in enumerate(levels[:-1])}
+    else:
+        events = {f"{title} == {level!r}": codes == k for k, level in enumerate(levels)}
+    columns = tuple(
+        _with_family(name, k, event.astype(float), n, family) for k, event in events.items()
+    )
+    kind = "ordered" if factor.ordered else "unordered"
+    notes = (f"{title} is read as {len(levels)} {kind} levels.",)
+    return Variable(
+        name, title, codes.astype(float), family, False,
+        notes=notes, kind=kind, columns=columns, levels=levels,
+    )  # fmt: skip
+
+
+def _with_family(
+    name: str, title: str, values: Floats, n: int, family: str, notes: tuple[str, ...] = ()
+) -> Variable:
+    if np.ptp(values[:n]) <= 8 * EPSILON * np.abs(values[:n]).max():
+        raise ValueError(f"{title} is constant, so there is nothing to test")
     distinct, given = np.unique(values), family != "auto"
     if not given:
         family = "binomial" if len(distinct) == 2 else "gaussian"
     if family == "poisson" and (bad := distinct[(distinct < 0) | (distinct % 1 != 0)]).size:
-        raise ValueError(f"{name}_family is 'poisson', but {name} holds {bad[0]:g}, not a count")
+        raise ValueError(f"{name}_family is 'poisson', but {title} holds {bad[0]:g}, not a count")
     if family != "binomial":
-        return Variable(name, values, family, given, notes=notes)
+        return Variable(name, title, values, family, given, notes=notes)
     if len(distinct) != 2:
         raise ValueError(
-            f"{name}_family is 'binomial', but {name} has {len(distinct)} distinct values, not 2"
+            f"{name}_family is 'binomial', but {title} has {len(distinct)} distinct values, not 2"
         )
     low, high = map(float, distinct)
-    return Variable(name, (values == high).astype(float), family, given, low, high - low, notes)
-
-
-def _code_levels(name: str, factor: pd.Categorical) -> tuple[Floats, tuple[str, ...]]:
-    levels = list(factor.categories)
-    # Numbers that label three or more unordered levels have no more meaning than words.
-    if factor.categories.dtype.kind in "biuf" and (factor.ordered or len(levels) <= 2):
-        return read_numbers(name, pd.Series(np.asarray(factor))), ()
-    if len(levels) > 2:
-        raise ValueError(
-            f"{name} must be numeric or have two levels; got {len(levels)}, such as {levels[:3]}. "
-            "Test one level against the rest, or convert levels that are quantities to numbers"
-        )
-    note = f"{name} is coded 0 for {levels[0]!r} and 1 for {levels[-1]!r}."
-    return factor.codes.astype(float), (note,)
+    coded = (values == high).astype(float)
+    return Variable(name, title, coded, family, given, low, high - low, notes)
