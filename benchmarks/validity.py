@@ -8,14 +8,17 @@ The level is 0.05. Exits with 1 if a rate that should be at most 8% is above tha
 import argparse
 import warnings
 import zlib
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
-from validity_cases import BLIND, CROSS_FITTED, REMEDIES, SOUND, UNSOUND, Case
+from validity_cases import BLIND, CROSS_FITTED, REMEDIES, SOUND, UNSOUND
 
 from verify import ValidityWarning
 
 LEVEL, TARGET = 0.05, 0.08
+HEADINGS = "  rejects    warns  rejects in silence"
 # Each group's cases, and the column that the target applies to.
 GROUPS = {
     "unsound": (UNSOUND, 2),
@@ -26,10 +29,10 @@ GROUPS = {
 }
 
 
-def one_data_set(case: Case, rng: np.random.Generator) -> tuple[bool, bool, bool]:
+def one_data_set(test: Callable[..., Any], *data: Any, **options: Any) -> tuple[bool, bool, bool]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        rejects = case.test(*case.law(rng)).pvalue <= LEVEL
+        rejects = test(*data, **options).pvalue <= LEVEL
     warns = any(warning.category is ValidityWarning for warning in caught)
     return rejects, warns, rejects and not warns
 
@@ -40,14 +43,14 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--match", default="", help="only the rows that contain this text")
     options, missed = parser.parse_args(), False
-    print(f"{'':62}data sets  rejects    warns  rejects in silence")
+    print(f"{'':62}data sets{HEADINGS}")
     for group, (cases, judged) in GROUPS.items():
         for name, case in cases.items():
             if options.match not in (row := f"{group}: {name}"):
                 continue
             rng = np.random.default_rng([options.seed, zlib.crc32(name.encode())])
             count = max(round(case.share * options.data_sets), 1)
-            rates = np.mean([one_data_set(case, rng) for _ in range(count)], axis=0)
+            rates = np.mean([one_data_set(case.test, *case.law(rng)) for _ in range(count)], axis=0)
             over = judged is not None and rates[judged] > TARGET
             missed |= over
             figures = "".join(f"{rate:9.3f}" for rate in rates)

@@ -54,7 +54,8 @@ def claims():
 def test_the_catalogue_holds_every_numbered_result(claims):
     counts = {"theorem": 10, "corollary": 7, "proposition": 1, "lemma": 15}
     numbered = {f"{kind}-{k}" for kind, count in counts.items() for k in range(1, count + 1)}
-    assert set(claims) == numbered | {"section-3", "dcrt-validity"}
+    extensions = {f"extension-{name}" for name in ("effect", "clusters", "levels")}
+    assert set(claims) == numbered | extensions | {"section-3", "dcrt-validity"}
     assert {name for name, claim in claims.items() if claim.erratum} >= ERRATA
 
 

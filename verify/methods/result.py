@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import NamedTuple
 
-from scipy.special import ndtri, stdtrit
-
 from verify.methods.effect import Effect
 
 
@@ -70,7 +68,7 @@ class Result:
         If the slope changes with z, this is its average, weighted by Var[x|z]. None if x or y has
         several levels or columns, or if a fit left nothing to test.
         """
-        return None if self._effect is None else self._effect.estimate
+        return None if self._effect is None else float(self._effect.estimate)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
         """An interval for what `estimate` estimates. It is one-sided if the alternative is.
@@ -91,12 +89,12 @@ class Result:
                 "there is no estimate, because x or y has several levels or columns, or a fit "
                 "left nothing to test"
             )
-        estimate, error, df = self._effect
         tail = (1 - float(confidence_level)) / (2 if self.alternative == "two-sided" else 1)
-        margin = -error * float(ndtri(tail) if math.isinf(df) else stdtrit(df, tail))
-        low = -math.inf if self.alternative == "less" else estimate - margin
-        high = math.inf if self.alternative == "greater" else estimate + margin
-        return ConfidenceInterval(low, high)
+        low, high = map(float, self._effect.bounds(tail))
+        return ConfidenceInterval(
+            -math.inf if self.alternative == "less" else low,
+            math.inf if self.alternative == "greater" else high,
+        )
 
     def __repr__(self) -> str:
         method = f"{self.n_resamples} resamples" if self.n_resamples else self.method

@@ -48,14 +48,13 @@ def read_column(name: str, column: pd.Series) -> Floats | pd.Categorical:
 
 def is_missing(column: pd.Series) -> Bools:
     """Nulls, NaN, and in text the words that stand for them. Categories are taken as they are."""
+    dtype = column.dtype
+    if dtype.kind == "f":  # A nullable column holds NaN apart from its nulls.
+        plain = isinstance(dtype, np.dtype)
+        return np.isnan(column.to_numpy() if plain else column.to_numpy(float, na_value=np.nan))
     missing = column.isna().to_numpy(dtype=bool)
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return missing
-    if column.dtype.kind in "OSU":
+    if dtype.kind in "OSU" and not isinstance(dtype, pd.CategoricalDtype):
         return missing | np.array([_is_missing_word(value) for value in column], dtype=bool)
-    if column.dtype.kind == "f" and not isinstance(column.dtype, np.dtype):
-        # A nullable column holds NaN apart from its nulls.
-        return np.isnan(column.to_numpy(dtype=float, na_value=np.nan))
     return missing
 
 

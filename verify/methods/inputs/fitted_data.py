@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from verify.methods.clusters import Clustering
-from verify.methods.effect import estimate_effect
+from verify.methods.effect import estimate_clustered_effect, estimate_effect
 from verify.methods.fit import VARIANCES, Fit, fit_from_means, with_unlabeled
 from verify.methods.inputs.cross_fit import clusters_kept_whole, read_splits
 from verify.methods.inputs.dataset import Dataset
@@ -78,9 +78,10 @@ class FittedData:
         r_x = self.for_x.variable.span * self.fit.r_x
         if self.exhausted or not r_x.any():
             return result
-        effect = estimate_effect(r_x, self.fit.r_y, self.clustering)
-        df = None if self.data.clusters is None else int(self.data.clusters.max())
-        return replace(result, df=df, _effect=effect)
+        if self.clustering is None:
+            return replace(result, _effect=estimate_effect(r_x, self.fit.r_y))
+        effect = estimate_clustered_effect(r_x, self.fit.r_y, self.clustering)
+        return replace(result, df=int(self.clustering.labels.max()), _effect=effect)
 
     def _result(
         self, test: str, outcome: Outcome, alternative: str, method: str, n_resamples: float
