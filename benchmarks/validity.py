@@ -1,11 +1,12 @@
 """How often the tests reject a true null without a warning, and how often they warn for nothing.
 
-    python benchmarks/validity.py [--data-sets 400] [--seed 0] [--match TEXT]
+    python benchmarks/validity.py [--data-sets 400] [--seed 0] [--match PATTERN]
 
 The level is 0.05. Exits with 1 if a rate that should be at most 8% is above that.
 """
 
 import argparse
+import re
 import warnings
 import zlib
 from collections.abc import Callable
@@ -41,12 +42,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data-sets", type=int, default=400)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--match", default="", help="only the rows that contain this text")
+    parser.add_argument("--match", default="", help="only the rows with this regular expression")
     options, missed = parser.parse_args(), False
     print(f"{'':62}data sets{HEADINGS}")
     for group, (cases, judged) in GROUPS.items():
         for name, case in cases.items():
-            if options.match not in (row := f"{group}: {name}"):
+            if not re.search(options.match, row := f"{group}: {name}"):
                 continue
             rng = np.random.default_rng([options.seed, zlib.crc32(name.encode())])
             count = max(round(case.share * options.data_sets), 1)

@@ -10,15 +10,12 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.special import expit, ndtri
 from scipy.stats import rankdata
-from sklearn.ensemble import (
-    ExtraTreesRegressor,
-    GradientBoostingRegressor,
-    HistGradientBoostingRegressor,
-    RandomForestRegressor,
-)
+from sklearn.ensemble import GradientBoostingRegressor, RandomForestRegressor
+from sklearn.impute import SimpleImputer
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import KFold
-from sklearn.preprocessing import SplineTransformer
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import PolynomialFeatures, SplineTransformer
 
 import verify
 
@@ -176,6 +173,10 @@ def with_spline(x: Any, y: Any, z: Any) -> Data:
     return x, y, np.column_stack([z, SplineTransformer().fit_transform(z[:, :1])])
 
 
+def with_products(x: Any, y: Any, z: Any) -> Data:
+    return x, y, PolynomialFeatures().fit_transform(z)
+
+
 def merged(x: Any, y: Any, z: Any) -> Data:
     return *(pd.Categorical(np.minimum(np.asarray(v), 2)) for v in (x, y)), z
 
@@ -194,7 +195,7 @@ rare = partial(binary, n=1000, rates=(0.01, 0.02), slope=0.0)
 common = partial(binary, n=400, rates=(0.4, 0.3), slope=0.8)
 POISSON = {"x_family": "poisson", "y_family": "poisson"}
 FOREST = RandomForestRegressor(30, random_state=0)
-TAKES_GAPS = HistGradientBoostingRegressor(max_iter=30, max_depth=2, learning_rate=0.2)
+IMPUTING = make_pipeline(SimpleImputer(), Ridge())
 THIRTY = unequal_clusters(30)
 exposure, thirty = partial(counts, slope=1.0), partial(clustered, labels=THIRTY)
 few_counts, few_treated = (
@@ -218,7 +219,7 @@ UNSOUND = {
     "a curve along the fits, glm": Case(bowl, gcm("glm")),
     "a line left in, intercept": Case(partial(linear, n=200, p=5, nu=0.34), gcm("intercept")),
     "40 columns on 100 rows, glm": Case(crowded, gcm("glm")),
-    "gaps in a confounder, boosting": Case(gaps, gcm(TAKES_GAPS, cross_fit=2), 0.25),
+    "gaps in a confounder, imputed": Case(gaps, gcm(IMPUTING)),
     "sparse counts, gcm": Case(few_counts, gcm("glm", **POISSON)),
     "15 treated and a long tail, gcm": Case(few_treated, gcm("glm")),
     "two long tails, gcm": Case(partial(long_tails, sigma=1.5), gcm("glm")),
@@ -246,24 +247,22 @@ REMEDIES = {
     "subjects seen twice, cluster": Case(subjects, gcm("glm", cluster=np.arange(200) // 2)),
     "unequal variances, one-sided gcm": Case(unequal_variances, gcm(alternative="greater")),
     "forests, cross_fit=5": Case(smooth, gcm(FOREST, cross_fit=5), 0.15),
-    "a curve along the fits, extra trees": Case(
-        bowl, gcm(ExtraTreesRegressor(min_samples_leaf=3, random_state=0), cross_fit=5), 0.05
-    ),
+    "a curve along the fits, products": Case(after(with_products, bowl), gcm("glm")),
     "a line left in, glm": Case(partial(linear, n=200, p=5, nu=0.34), gcm("glm")),
     "40 columns on 100 rows, post-lasso": Case(crowded, gcm("post-lasso")),
-    "gaps in a confounder, dropped": Case(gaps, gcm(TAKES_GAPS, cross_fit=2, missing="drop"), 0.25),
-    "sparse counts, dcrt on x > 0": Case(after(lambda x, y, z: (x > 0, y, z), few_counts), dcrt()),
-    "15 treated and a long tail, dcrt": Case(few_treated, dcrt()),
+    "gaps in a confounder, dropped": Case(gaps, gcm(IMPUTING, missing="drop")),
+    "sparse counts, dcrt on x > 0": Case(
+        after(lambda x, y, z: (x > 0, y, z), few_counts), dcrt("glm", y_family="poisson")
+    ),
+    "15 treated and a long tail, dcrt": Case(few_treated, dcrt("glm")),
     "two long tails, ranks": Case(
         after(lambda x, y, z: (rankdata(x), y, z), partial(long_tails, sigma=1.5)), gcm("glm")
     ),
     "30 clusters, declared": Case(thirty, gcm("glm", cluster=THIRTY)),
     "two series, ten blocks": Case(series, gcm("glm", cluster=np.arange(300) // 30)),
     "folds that hide sites, no folds": Case(sites, gcm("glm")),
-    "folds that hide sites, cluster": Case(
-        after(lambda x, y, z: (x, y, z.age), sites),
-        gcm("glm", cross_fit=5, cluster=np.arange(400) // 16),
-    ),
+    "folds that hide sites, cross_fit=5": Case(sites, gcm("glm", cross_fit=5)),
+    "sites as clusters and in z": Case(sites, gcm("glm", cluster=np.arange(400) // 16)),
     "five clusters, in z": Case(partial(sites, count=5), gcm("glm")),
     "a fit that separates, lasso": Case(separable, partial(verify.gcm, y_model="glm")),
     "rare levels, merged": Case(after(merged, rare_levels), gcm("glm")),

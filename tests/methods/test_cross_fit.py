@@ -12,6 +12,7 @@ from sklearn.model_selection import (
     GroupKFold,
     KFold,
     ShuffleSplit,
+    StratifiedKFold,
     TimeSeriesSplit,
     cross_val_predict,
 )
@@ -107,6 +108,7 @@ def test_models_that_interpolate_can_be_cross_fitted(test):
         (TimeSeriesSplit(3), "row 0 in 0 test sets"),
         (ShuffleSplit(5, random_state=0), "every row exactly once"),
         (GroupKFold(2), "for groups, pass list"),
+        (StratifiedKFold(2), "stratified folds need classes in x or y"),
     ],
 )
 def test_splits_that_are_no_cross_fit_are_refused(cross_fit, message):
@@ -117,3 +119,10 @@ def test_splits_that_are_no_cross_fit_are_refused(cross_fit, message):
 def test_a_glm_needs_enough_rows_in_each_training_set():
     with pytest.raises(ValueError, match="has 40 rows to fit and 50 columns"):
         verify.gcm(*confounded(80, 50), cross_fit=2, **both("glm"))
+
+
+def test_stratified_folds_use_the_variable_that_has_classes():
+    treated, folds = X > 1, StratifiedKFold(4)
+    expected = verify.gcm(treated, Y, Z, cross_fit=list(folds.split(Z, treated)))
+    assert verify.gcm(treated, Y, Z, cross_fit=folds) == expected
+    assert verify.gcm(Y, treated, Z, cross_fit=folds).pvalue == pytest.approx(expected.pvalue)

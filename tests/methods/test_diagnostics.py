@@ -5,24 +5,41 @@ import re
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import KFold
 
 import verify
 from benchmarks import validity_cases as cases
 from tests.methods.data import both
 
+SHRUNK = r"^Both fits are shrunk.*such as z\[:, \d\].*about [\d.]+ standard.*'post-lasso'.*SP1"
+TOO_VARIABLE = r"^The residuals of x vary [\d.]+ times.*Call gcm.*variance consistency"
+DEPENDENT = r"^Neighbouring rows look dependent.*cluster=labels.*ten blocks"
 SAYS = {
-    "the paper's default law, gcm": r"SP1.*shrunk.*about [\d.]+ standard.*'post-lasso'",
-    "the paper's default law, dcrt": r"SP1.*shrunk.*about [\d.]+ standard.*'post-lasso'",
-    "binary at 1% and 2%, gcm": r"SP2.*skewness is [\d.]+.*Use dcrt",
-    "negative binomial as Poisson, dcrt": r"variance consistency.*vary [\d.]+ times.*Use gcm",
-    "negative binomial as Poisson, mx2": r"variance consistency.*vary [\d.]+ times.*Use gcm",
-    "shared exposure, gcm": r"SP1.*same curve.*about [\d.]+ standard.*'poisson'",
-    "subjects seen twice, glm": r"SP1.*share 100 coefficients on 200 rows.*one row for each",
-    "unequal variances, one-sided dcrt": r"variance consistency.*is [\d.]+ times.*normalize=True",
+    "the paper's default law, gcm": SHRUNK,
+    "the paper's default law, dcrt": SHRUNK,
+    "binary at 1% and 2%, gcm": r"rarer value in \d+ of 1000 rows.*Call dcrt\(., ., z\).*SP2",
+    "negative binomial as Poisson, dcrt": TOO_VARIABLE,
+    "negative binomial as Poisson, mx2": TOO_VARIABLE,
+    "shared exposure, gcm": r"same curve in z\[:, 0\].*about [\d.]+ standard.*spline.*SP1",
+    "subjects seen twice, glm": r"share 100 coefficients on 200 rows.*'subject'.*cluster",
+    "unequal variances, one-sided dcrt": r"is [\d.]+ times.*Call gcm.*variance consistency",
+    "a curve along the fits, glm": r"curve in the fitted mean of [xy].*squares and products",
+    "a line left in, intercept": r"same line in z\[:, \d\].*'glm'",
+    "40 columns on 100 rows, glm": r"share 41 coefficients on 100 rows.*'post-lasso'",
+    "gaps in a confounder, imputed": r'rows where z has missing values.*missing="drop"',
+    "sparse counts, gcm": r"is 0 in 9\d% of the rows.*Call dcrt\(. > 0, ., z\)",
+    "30 clusters taken as rows, gcm": DEPENDENT,
+    "two series, gcm": DEPENDENT,
+    "folds that hide sites, glm": r"In 400 of 400 rows.*levels of 'site' were never seen",
+    "five clusters, gcm": "^There are only 5 clusters",
+    "a fit that separates, glm": r"separates the two values of x.*x_model='lasso'",
+    "rare levels, gcm": r"rows are expected with both . == \d and . == \d.*Merge",
 }
 
 
@@ -45,7 +62,7 @@ def number_after(words, note):
 
 
 @pytest.mark.parametrize("name", SAYS)
-def test_the_note_names_the_hypothesis_the_number_and_the_remedy(name):
+def test_the_note_says_what_was_seen_and_what_to_call(name):
     assert sum(bool(re.search(SAYS[name], d)) for d in doubts_on(cases.UNSOUND[name], 10)) >= 7
 
 
@@ -74,7 +91,61 @@ def test_the_variance_in_the_note_is_the_true_one(n):
 
 def test_the_variance_in_the_note_on_subjects_is_n_over_the_freedom_left():
     note = doubts_on(cases.UNSOUND["subjects seen twice, glm"], 1)[0]
-    assert number_after("variance is about", note) == 200 / (200 - 100)
+    assert number_after("rows, so the statistic's variance is about", note) == 200 / (200 - 100)
+
+
+def test_the_variance_in_the_note_on_two_autoregressions_is_the_true_one():
+    x, y = cases.lfilter([1.0], [1.0, -0.6], np.random.default_rng(0).normal(size=(2, 50_000)))
+    expected = (1 + 0.6**2) / (1 - 0.6**2)
+    assert number_after("is about", doubts(verify.gcm, x, y)) == pytest.approx(expected, abs=0.1)
+
+
+def test_clusters_that_are_too_fine_look_dependent():
+    rng, rows = np.random.default_rng(0), np.arange(1200)
+    x, y = rng.normal(rng.normal(size=(2, 40))[:, rows // 30])
+    assert doubts(verify.gcm, x, y, cluster=rows // 3).startswith("Neighbouring clusters")
+    assert doubts(verify.gcm, x, y, cluster=rows // 30) == ""
+
+
+@pytest.mark.parametrize("keys", ["x", "y", "xy", "yx", "zxy", "zyx", "xzy", "xyz"])
+@pytest.mark.parametrize("ascending", [True, False])
+def test_a_sorted_table_of_counts_does_not_look_dependent(keys, ascending):
+    table = pd.DataFrame(np.random.default_rng(0).integers(3, size=(900, 3)), columns=list("xyz"))
+    table = table.sort_values(list(keys), ascending=[ascending, True, True][: len(keys)])
+    assert "dependent" not in doubts(verify.gcm, table.x, table.y, table.z, **both("glm"))
+
+
+def test_a_curve_in_rows_sorted_by_x_does_not_look_dependent():
+    rng = np.random.default_rng(0)
+    x = np.sort(rng.uniform(-1, 2, 500))
+    assert doubts(verify.gcm, x, rng.normal(x**2, 0.5)) == ""
+
+
+@pytest.mark.parametrize(
+    "encode", [pd.get_dummies, lambda z: sparse.csr_matrix(pd.get_dummies(z, dtype=float))]
+)
+def test_unseen_levels_are_found_among_the_callers_own_indicators(encode):
+    x, y, z = cases.sites(np.random.default_rng(0))
+    assert "never seen" in doubts(verify.gcm, x, y, encode(z), cross_fit=KFold(5), **both("glm"))
+    assert doubts(verify.gcm, x, y, encode(z), cross_fit=5, **both("glm")) == ""
+
+
+def test_a_first_level_can_be_unseen_too():
+    x, y, _ = cases.sites(np.random.default_rng(0))
+    z = pd.DataFrame({"site": ["a"] * 80 + ["b", "c"] * 160})
+    assert "In 80 of 400 rows" in doubts(verify.gcm, x, y, z, cross_fit=KFold(5))
+
+
+def test_a_curve_is_named_by_its_column_despite_factors_before_it():
+    rng = np.random.default_rng(0)
+    z = pd.DataFrame({"arm": rng.choice(list("abc"), 400), "age": rng.normal(size=400)})
+    x, y = rng.normal(z.age**2, size=(2, 400))
+    assert "same curve in 'age'" in doubts(verify.gcm, x, y, z, **both("glm"))
+
+
+def test_long_tails_are_told_to_use_ranks():
+    notes = doubts_on(cases.Case(lambda rng: cases.long_tails(rng, 2), cases.gcm("glm")), 10)
+    assert any(re.search(r"has a skewness of.*rankdata\([xy]\)", note) for note in notes)
 
 
 class Counted(BaseEstimator):

@@ -286,3 +286,14 @@ def test_x_among_the_columns_of_a_large_sparse_z_is_refused(monkeypatch):
     monkeypatch.setattr(covariates, "CHECK_LIMIT", 10)
     with pytest.raises(ValueError, match="x is an exact linear function of z"):
         verify.gcm(2 * AGE + 1, Y, sparse.csr_array(CODED), **both(Ridge()))
+
+
+@pytest.mark.parametrize("index", [["a"], ["a", "b"], None])
+@pytest.mark.parametrize("kind", [pa.Table, pa.RecordBatch])
+def test_an_arrow_column_that_was_a_named_index_is_data(index, kind):
+    x, y, *columns = np.random.default_rng(0).normal(size=(5, 80))
+    z = np.column_stack(columns)
+    frame = pd.DataFrame(z, columns=list("abc"), index=np.arange(80) ** 2)
+    table = kind.from_pandas(frame.set_index(index) if index else frame)
+    expected = verify.gcm(x, y, z, **both("glm")).pvalue
+    assert verify.gcm(x, y, table, **both("glm")).pvalue == pytest.approx(expected)

@@ -39,7 +39,8 @@ def in_words(ratio: float, *, clustered: bool) -> str:
     return (
         f"Neighbouring {units} look dependent: their residuals are alike, so the statistic's "
         f"variance is about {ratio:.2g} times what the test assumes, or more. If they come in "
-        "groups, such as subjects or sites, call gcm(x, y, z, cluster=labels) with those groups. "
+        "groups, such as subjects or sites, call gcm(x, y, z, cluster=labels) with those groups; "
+        "if a group's effects on x and y are related, add the labels to z as a category too. "
         "For a time series, use ten blocks: cluster=numpy.arange(len(x)) * 10 // len(x)."
     )
 

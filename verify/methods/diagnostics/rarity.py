@@ -7,7 +7,7 @@ from scipy.special import stdtrit
 
 from verify.arrays import Floats, Ints
 from verify.methods.clusters import cluster_totals
-from verify.methods.diagnostics.residuals import Residuals
+from verify.methods.diagnostics.residuals import BEYOND_SKEWED_CHANCE, Residuals
 from verify.methods.inputs.dataset import Dataset
 from verify.methods.inputs.regression import CheckedModel
 from verify.methods.inputs.variables import Variable
@@ -15,7 +15,7 @@ from verify.methods.moments import empirical_variance, standardize
 from verify.methods.outcome import oriented
 
 SP2 = "(Hypothesis SP2: the statistic must be nearly normal.)"
-LEVEL, LARGEST_SIZE = 0.05, 0.09
+LEVEL, LARGEST_SIZE = 0.05, 0.1
 NEIGHBOURS = 25  # rows that count as having the same law of x
 FEWEST_CLUSTERS, FEWEST_IN_A_LEVEL, FEWEST_IN_A_CELL = 10, 10, 3
 
@@ -109,12 +109,17 @@ def _shuffled_size(
     groups = np.array_split(order, max(n // NEIGHBOURS, 1))
     count = int(np.clip(2e6 // n, 200, 1000))
     totals, squares = np.zeros((2, count))
+    between, chance = 0.0, 0.0
     for rows in groups:
-        own = x[rows] - x[rows].mean()
-        shuffled = rng.permuted(np.broadcast_to(own, (count, len(rows))), axis=1)
+        shuffled = rng.permuted(np.broadcast_to(x[rows], (count, len(rows))), axis=1)
         totals += shuffled @ y[rows]
         squares += np.square(shuffled) @ np.square(y[rows])
+        between += x[rows].mean() * y[rows].sum()
+        chance += x[rows].var() * y[rows].sum() ** 2 / len(rows)
     variance = n * empirical_variance(totals, squares, n) if studentised else squares.mean()
+    # No shuffle moves the part between the groups. Beyond chance, it is dependence and not skew.
+    if between**2 > BEYOND_SKEWED_CHANCE**2 * chance:
+        totals -= between
     statistics = oriented(standardize(totals, variance), alternative)
     tail = LEVEL / 2 if alternative == "two-sided" else LEVEL
     return float(np.mean(statistics > -stdtrit(n - 1, tail)))
@@ -139,9 +144,9 @@ def _remedy(variables: Sequence[Variable], *, clustered: bool) -> str:
     for variable in () if clustered else sorted(variables, key=lambda v: v.family != "binomial"):
         name, other = variable.name, "y" if variable.name == "x" else "x"
         if variable.family == "binomial":
-            return f"Call dcrt({name}, {other}, z), which resamples {name}."
+            return f"Call dcrt({name}, {other}, z) with the same models."
         if _is_sparse(variable):
-            return f"Call dcrt({name} > 0, {other}, z), which resamples whether {name} is 0."
+            return f"Call dcrt({name} > 0, {other}, z) with the same models and x_family='auto'."
     for variable in variables:
         if variable.family != "binomial" and not _is_sparse(variable):
             return f"Pass scipy.stats.rankdata({variable.name}) as {variable.name}."

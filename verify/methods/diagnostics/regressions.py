@@ -187,8 +187,8 @@ def unseen_levels(checked: CheckedModel, z: Covariates, n: int) -> str | None:
         return None
     return (
         f"In {count} of {n} rows, a fold's levels of {', '.join(names[:3])} were never seen in "
-        "training, so their effects stay in both residuals. Leave out cross_fit; or take the "
-        f"column out of z and pass it to gcm as cluster. {SP1}"
+        "training, so their effects stay in both residuals. Leave out cross_fit; or, if each "
+        f"level has many rows, pass cross_fit=5, which mixes them. {SP1}"
     )
 
 

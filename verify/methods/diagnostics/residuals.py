@@ -140,8 +140,8 @@ def _cure_for_pattern(column: str | None, curved: bool, variables: list[Variable
     ):
         return "They look like counts, so set x_family and y_family to 'poisson'."
     return (
-        "Set x_model and y_model to a flexible model, such as scikit-learn's "
-        "ExtraTreesRegressor(min_samples_leaf=3), with cross_fit=5."
+        "Add to z its squares and products, from scikit-learn's "
+        "PolynomialFeatures().fit_transform, and fit it with 'glm' or 'post-lasso'."
     )
 
 

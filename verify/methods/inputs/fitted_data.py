@@ -180,7 +180,7 @@ def clustering_of(
         elif data.z.flaw is None and len(used) <= data.clusters.max() / 4:
             used[:] = True
         else:
-            columns.append(checked.means)
+            columns.append(checked.means[: data.n])
     columns.append(np.nan_to_num(data.z.columns(np.flatnonzero(used))[: data.n]))
     return Clustering.of(data.clusters, np.column_stack(columns))
 

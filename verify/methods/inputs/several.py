@@ -18,10 +18,10 @@ from verify.methods.inputs.fitted_data import (
 )
 from verify.methods.inputs.missing import keep_rows
 from verify.methods.inputs.regression import CheckedModel, read_rowwise
-from verify.methods.inputs.rounding import is_linear_in
+from verify.methods.inputs.rounding import is_linear_in, leaves_no_residual
 from verify.methods.inputs.tables import as_table
 from verify.methods.inputs.variables import Variable
-from verify.methods.models import Model, Splits, is_known
+from verify.methods.models import IN_SAMPLE, Model, Splits, is_known
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class FittedSeveral:
         n, (row, column) = self.data.n, divmod(number, len(self.for_y))
         for_x, for_y = self.for_x[row], self.for_y[column]
         x, y = for_x.variable, for_y.variable
-        fit = Fit(x.values[:n], y.values, for_x.means, for_y.means, 1.0, x.family)
+        fit = Fit(x.values[:n], y.values, for_x.means[:n], for_y.means, 1.0, x.family)
         return FittedData.of(fit, for_x, for_y, self.data, ties_allowed=False)
 
 
@@ -70,7 +70,10 @@ def _fit(
     if not variable.columns:
         checked = CheckedModel(model, variable, data.z)
         refuse_functions_of_z(data, variable)
-        checked.fit(with_unlabeled(splits, n, total), n, None if whole is None else whole[:total])
+        rows = total if splits is IN_SAMPLE and not is_known(model) else n
+        checked.fit(
+            with_unlabeled(splits, n, total), rows, None if whole is None else whole[:total]
+        )
         return [checked]
     models = (
         _known_means(variable, model, n) if is_known(model) else [model] * len(variable.columns)
@@ -80,13 +83,26 @@ def _fit(
         for column, own in zip(variable.columns, models, strict=True)
         for checked in _fit(column, own, data, splits, whole)
     ]
-    if variable.kind == "unordered":
-        # Chances that sum to 1 make the result the same whichever level is left out.
-        chances = sum(checked.means for checked in fitted)
-        for checked in fitted:
-            even = np.full(n, 1 / len(fitted))
-            checked.means = np.divide(checked.means, chances, out=even, where=chances > 1e-9)
-    return fitted
+    return _summing_to_one(fitted) if variable.kind == "unordered" else fitted
+
+
+def _summing_to_one(levels: list[CheckedModel]) -> list[CheckedModel]:
+    """Rescale the chances, so that it does not matter which level the test leaves out.
+
+    A level that z separates comes first, and the others share the rows that it leaves.
+    """
+    rows = len(levels[0].means)
+    certain, others = list[CheckedModel](), list[CheckedModel]()
+    for checked in levels:
+        values = checked.variable.values[:rows]
+        is_certain = leaves_no_residual(values, checked.means, "binomial")
+        (certain if is_certain else others).append(checked)
+    left = 1 - sum(checked.variable.values[:rows] for checked in certain)
+    total = sum(checked.means for checked in others)
+    for checked in others:
+        even = np.full(rows, 1 / len(others))
+        checked.means = left * np.divide(checked.means, total, out=even, where=total > 1e-9)
+    return certain + others
 
 
 def _known_means(variable: Variable, model: Any, n: int) -> list[Any]:
@@ -121,9 +137,9 @@ def _independent(fitted: list[CheckedModel], data: Dataset) -> list[CheckedModel
 
 
 def _residual(checked: CheckedModel, n: int) -> Floats:
-    values = checked.variable.values[:n]
-    exhausted = checked.is_exhausted(values, checked.means, ties_allowed=False)
-    return np.zeros(n) if exhausted else values - checked.means
+    values, means = checked.variable.values[:n], checked.means[:n]
+    exhausted = checked.is_exhausted(values, means, ties_allowed=False)
+    return np.zeros(n) if exhausted else values - means
 
 
 def _refuse_too_many_pairs(data: Dataset) -> None:
