@@ -72,6 +72,7 @@ def test_thirty_unequal_clusters_keep_the_level(cross_fit):
         LABELS / 7,
         pd.Categorical(LABELS, categories=range(40, -1, -1)),
         pl.Series(LABELS),
+        pd.MultiIndex.from_arrays(divmod(LABELS, 4)),
         [date(2020, 1, 1 + k) for k in LABELS],
     ],
 )
@@ -122,6 +123,12 @@ def test_clusters_that_are_levels_of_z_are_divided_between_folds(options):
 def test_unlabelled_rows_need_no_cluster(options):
     x, y, z = clustered(np.random.default_rng(1), THIRTY, 12)
     assert verify.gcm(Y, y, z, cluster=THIRTY, unlabeled=(x + y, -z), **options).df == 29
+
+
+def test_a_penalised_model_with_many_columns_keeps_its_power():
+    x, y, z = clustered(np.random.default_rng(0), THIRTY, 0, theta=3)
+    z = np.column_stack([z, np.random.default_rng(1).normal(size=(len(z), 280))])
+    assert verify.gcm(x, y, z, cluster=THIRTY, **both(Ridge(1e4))).pvalue < 0.02
 
 
 @pytest.mark.parametrize(

@@ -115,6 +115,19 @@ def test_a_sorted_table_of_counts_does_not_look_dependent(keys, ascending):
     assert "dependent" not in doubts(verify.gcm, table.x, table.y, table.z, **both("glm"))
 
 
+@pytest.mark.parametrize("keys", ["xyz", "xzy", "zyx"])
+def test_a_table_listed_cell_by_cell_does_not_look_dependent(keys):
+    cells = pd.MultiIndex.from_product([list("bdac")] * 3, names=list(keys)).to_frame(index=False)
+    table = cells.loc[cells.index.repeat(np.random.default_rng(0).integers(5, 40, 64))]
+    assert "dependent" not in doubts(verify.gcm, table.x, table.y, table.z, **both("glm"))
+
+
+def test_answers_copied_to_each_row_of_a_subject_look_dependent():
+    x, y, z = np.random.default_rng(0).normal(size=(3, 60)).repeat(8, axis=1)
+    for data in ((x, y), (x > 0, y > 0), (x > 0, y > 0, z)):
+        assert "rows look dependent" in doubts(verify.gcm, *data)
+
+
 def test_a_curve_in_rows_sorted_by_x_does_not_look_dependent():
     rng = np.random.default_rng(0)
     x = np.sort(rng.uniform(-1, 2, 500))

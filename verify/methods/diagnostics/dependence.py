@@ -12,6 +12,7 @@ from verify.methods.diagnostics.residuals import BEYOND_CHANCE, LARGEST_VARIANCE
 # How many rows back to look. The short reach finds series and small clusters, and the long one
 # finds weak dependence within large clusters.
 REACHES = (1, 10)
+MOST_LEVELS = 12  # of a contingency table
 
 
 def dependent_rows(
@@ -73,7 +74,7 @@ def _is_autocorrelated(centred: Floats) -> bool:
 
 
 def is_sorted(x: Floats, y: Floats, z: Floats) -> bool:
-    """Whether one variable orders the other's ties: in all rows, or among those with the same z."""
+    """Whether one variable orders the other's ties, in all rows or among those with the same z."""
     steps = np.sign(np.diff([x, y]))
     same_z = (z[1:] == z[:-1]).all(axis=1)
     for among, order, sign in product((steps, steps[:, same_z]), (1, -1), (1, -1)):
@@ -83,4 +84,14 @@ def is_sorted(x: Floats, y: Floats, z: Floats) -> bool:
         # A few steps may go back, where an earlier key of the sort changes.
         if np.count_nonzero(first) < len(first) / 2 and abs(moves.sum()) >= 0.94 * count > 1:
             return True
-    return False
+    return _is_table_of_counts(x, y, z)
+
+
+def _is_table_of_counts(x: Floats, y: Floats, z: Floats) -> bool:
+    """Whether the rows list a contingency table cell by cell, with the levels in any order."""
+    if max(len(np.unique(x)), len(np.unique(y))) > MOST_LEVELS:
+        return False
+    rows = np.column_stack([x, y, z])
+    cells = rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))]
+    strata = len(np.unique(cells[:, 2:], axis=0)) if z.shape[1] else 1
+    return len(np.unique(cells, axis=0)) == len(cells) >= 2 * strata

@@ -57,7 +57,9 @@ def _doubts(
     with np.errstate(all="ignore"):
         r, z = residuals.Residuals.of(fit, alternative, data.clusters), data.z.for_checks()
         z = np.empty((n, 0)) if z is None else z[:n]
-        if ratio := dependence.dependent_rows(fit.x, fit.y, z, r.x, r.y, data.clusters):
+        if ratio := dependence.dependent_rows(
+            data.x.values[:n], data.y.values, z, r.x, r.y, data.clusters
+        ):
             found.append(dependence.in_words(ratio, clustered=data.clusters is not None))
         found.append(rarity.few_clusters(data))
         # With one mean known, the other may be as wrong as it likes.

@@ -64,6 +64,8 @@ def read_dataset(
     """
     check_choice("missing", missing, MISSING)
     check_same_order({"x": x, "y": y, "z": z, "cluster": cluster, **rowwise})
+    if isinstance(cluster, pd.MultiIndex):
+        cluster = cluster.to_flat_index()
     kept, notes = None, tuple[str, ...]()
     if missing == "drop":
         kept = complete_rows(len(as_table("x", x)), x=x, y=y, z=z, cluster=cluster, **rowwise)

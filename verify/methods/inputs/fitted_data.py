@@ -25,6 +25,7 @@ from verify.methods.result import Result
 
 # Products this small beside their factors mean that no row has a residual in both variables.
 NO_OVERLAP = 1e-7
+MOST_COLUMNS = 200  # whose leverage is worked out for a model of the caller's
 
 
 @dataclass(frozen=True)
@@ -165,7 +166,7 @@ def clustering_of(
 ) -> Clustering | None:
     """The clusters, with the leverage of least squares on the columns that the models use.
 
-    A model that shows no coefficients counts as using all of a narrow z, or else its own means.
+    A caller's model may be penalised, so with many columns it counts as using only its own means.
     """
     if data.clusters is None:
         return None
@@ -173,11 +174,13 @@ def clustering_of(
     # One known mean leaves the totals uncorrelated, whatever the other fit does.
     if any(is_known(checked.model) for checked in models):
         return Clustering.of(data.clusters, None)
+    most = min(data.n / 10, MOST_COLUMNS)
     used, columns = np.zeros(data.z.shape[1], dtype=bool), []
     for checked in models:
-        if (selected := checked.selected()) is not None:
+        selected = checked.selected()
+        if selected is not None and (checked.is_built_in or len(selected) <= most):
             used[selected] = True
-        elif data.z.flaw is None and len(used) <= data.clusters.max() / 4:
+        elif data.z.flaw is None and len(used) <= min(data.clusters.max() / 4, most):
             used[:] = True
         else:
             columns.append(checked.means[: data.n])
