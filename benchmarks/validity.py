@@ -38,6 +38,11 @@ def one_data_set(test: Callable[..., Any], *data: Any, **options: Any) -> tuple[
     return rejects, warns, rejects and not warns
 
 
+def show(label: str, rates: np.ndarray, missed: bool) -> None:
+    figures = "".join(f"{rate:9.3f}" for rate in rates)
+    print(f"{label}{figures}{'  above the target' * int(missed)}", flush=True)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data-sets", type=int, default=400)
@@ -54,8 +59,7 @@ def main() -> int:
             rates = np.mean([one_data_set(case.test, *case.law(rng)) for _ in range(count)], axis=0)
             over = judged is not None and rates[judged] > TARGET
             missed |= over
-            figures = "".join(f"{rate:9.3f}" for rate in rates)
-            print(f"{row:62}{count:9}{figures}{'  above 8%' * int(over)}", flush=True)
+            show(f"{row:62}{count:9}", rates, over)
     return int(missed)
 
 

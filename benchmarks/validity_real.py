@@ -11,7 +11,7 @@ import zlib
 import numpy as np
 from real_designs import DEVELOPMENT, HELD_OUT
 from threadpoolctl import threadpool_limits
-from validity import HEADINGS, one_data_set
+from validity import HEADINGS, one_data_set, show
 
 SOUND_SIZE, TARGET = 0.07, 0.1
 
@@ -30,8 +30,7 @@ def main() -> int:
         size, warned, _ = rates = np.mean(found, axis=0)
         over = size <= SOUND_SIZE and warned > TARGET
         missed |= over
-        figures = "".join(f"{rate:9.3f}" for rate in rates)
-        print(f"{design.name:48}{figures}{'  above 10%' * int(over)}", flush=True)
+        show(f"{design.name:48}", rates, over)
     return int(missed)
 
 

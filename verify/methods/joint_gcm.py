@@ -61,6 +61,7 @@ def joint_gcm(
     result = Result("GCM test", 0.0, 1.0, alternative, "degenerate", 0, data.n, fitted.notes)
     if not terms.any():
         return result, doubts
-    statistic, df = (value.item() for value in chi_squared(sums, terms))
+    found, rank = chi_squared(sums, terms)
+    statistic, df = float(found), int(rank)
     pvalue = max(float(chdtrc(df, statistic)), SMALLEST_PVALUE)
     return replace(result, statistic=statistic, pvalue=pvalue, method="chi-squared", df=df), doubts

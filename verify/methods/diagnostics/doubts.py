@@ -57,9 +57,8 @@ def _doubts(
     with np.errstate(all="ignore"):
         r, z = residuals.Residuals.of(fit, alternative, data.clusters), data.z.for_checks()
         z = np.empty((n, 0)) if z is None else z[:n]
-        if ratio := dependence.dependent_rows(
-            data.x.values[:n], data.y.values, z, r.x, r.y, data.clusters
-        ):
+        x, y = data.x.values[:n], data.y.values
+        if ratio := dependence.dependent_rows(x, y, z, r.x, r.y, data.clusters):
             found.append(dependence.in_words(ratio, clustered=data.clusters is not None))
         found.append(rarity.few_clusters(data))
         # With one mean known, the other may be as wrong as it likes.

@@ -91,7 +91,7 @@ def _skewness(values: Floats) -> float:
 
 
 def _may_be_skewed(x: Floats, y: Floats) -> bool:
-    """Whether Σ x·y would have a skewness of 0.2, below which no tail is off by 0.02.
+    """Whether Σ x·y would have a skewness of 0.2, below which no tail is off by much.
 
     Rare events that never coincide hide from the products, so it comes from each factor alone.
     """

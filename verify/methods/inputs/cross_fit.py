@@ -37,12 +37,10 @@ def read_splits(cross_fit: Any, data: Dataset, clusters: Ints | None) -> Splits:
             "cross_fit must be a number of folds, a scikit-learn splitter or a list of "
             f"(training rows, test rows); got {cross_fit!r:.60}"
         )
-    # A list numbers the rows as the caller gave them, before any were dropped.
-    splits = (
-        _read_pairs(_split(cross_fit, data), n)
-        if is_splitter
-        else _read_pairs(cross_fit, n, data.kept)
-    )
+    if is_splitter:
+        splits = _read_pairs(_split(cross_fit, data), n)
+    else:  # A list numbers the rows as the caller gave them, before any were dropped.
+        splits = _read_pairs(cross_fit, n, data.kept)
     _check_partition(splits, n)
     if clusters is not None and any(np.isin(clusters[b], clusters[a]).any() for a, b in splits):
         raise ValueError(
