@@ -23,7 +23,7 @@ from verify.methods.moments import standardize, weighted_variance
 from verify.methods.outcome import Outcome, settle
 from verify.methods.resampling.laws import Resampler
 from verify.methods.resampling.null import DEFAULT_RESAMPLES, NullDistribution
-from verify.methods.result import Result
+from verify.methods.result import Result, with_doubts
 
 
 def dcrt_statistic(fit: Fit) -> Floats:
@@ -82,6 +82,7 @@ def dcrt(
     normalize: bool = False,
     n_resamples: float = DEFAULT_RESAMPLES,
     resample: Resampler | None = None,
+    missing: str = "raise",
 ) -> Result:
     """Test whether x and y are independent given z, by resampling x from its fitted law.
 
@@ -112,9 +113,8 @@ def dcrt(
     check_flag("normalize", normalize)
     check_resamples(n_resamples)
     law = None if resample is None else CheckedResampler(resample)
-    data = read_dataset(
-        x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model, variance=variance
-    )
+    rowwise = {"x_model": x_model, "y_model": y_model, "variance": variance}
+    data = read_dataset(x, y, z, unlabeled, x_family, y_family, missing=missing, **rowwise)
     fitted = fit_dataset(
         data, x_model, y_model, cross_fit, variance, needs_law=True, ties_allowed=not normalize
     )
@@ -140,4 +140,4 @@ def dcrt(
     )
     name = "normalised dCRT" if normalize else "dCRT"
     method = "saddlepoint" if counts and not normalize else "exact"
-    return fitted.result(name, outcome, alternative, doubts, method, n_resamples)
+    return with_doubts(fitted.result(name, outcome, alternative, method, n_resamples), doubts)

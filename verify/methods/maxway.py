@@ -14,14 +14,14 @@ from verify.methods.dcrt import dcrt_statistic
 from verify.methods.diagnostics.doubts import doubts_about_maxway
 from verify.methods.fit import Fit
 from verify.methods.inputs.dataset import read_dataset, split_in_half
-from verify.methods.inputs.fitted_data import FittedData, refuse_functions_of_z
+from verify.methods.inputs.fitted_data import FittedData, refuse_functions_of_z, refuse_unread_z
 from verify.methods.inputs.options import check_resamples, check_shared_options
 from verify.methods.inputs.regression import CheckedModel
 from verify.methods.models import ALL_ROWS, Model, is_known
 from verify.methods.mx2 import dcrt_variance, mx2_test
 from verify.methods.outcome import Outcome, settle
 from verify.methods.resampling.null import DEFAULT_RESAMPLES, NullDistribution
-from verify.methods.result import Result
+from verify.methods.result import Result, with_doubts
 
 NEARLY_CERTAIN = 1e-12  # Keeps the logit of a fitted probability finite.
 # A separated fit gives new rows such probabilities, and resampling from them always rejects.
@@ -88,6 +88,7 @@ def maxway(
     unlabeled: tuple[ArrayLike, ArrayLike | None] | None = None,
     rng: Any = None,
     n_resamples: float = DEFAULT_RESAMPLES,
+    missing: str = "raise",
 ) -> Result:
     """Test whether a Gaussian or binary x is independent of y given z, by the Maxway CRT.
 
@@ -109,7 +110,7 @@ def maxway(
     """
     check_shared_options(alternative, rng)
     check_resamples(n_resamples)
-    data = read_dataset(x, y, z, unlabeled, x_family, y_family)
+    data = read_dataset(x, y, z, unlabeled, x_family, y_family, missing=missing)
     if data.x.family == "poisson":
         raise ValueError("x_family must be 'gaussian' or 'binomial' for maxway; got 'poisson'")
     notes = []
@@ -124,7 +125,8 @@ def maxway(
                 f"{checked.argument} must be a name or an estimator, because maxway predicts "
                 "from one set of rows to another; with known means, use dcrt"
             )
-    refuse_functions_of_z(whole, for_x, for_y)
+    refuse_unread_z(whole, x_model, y_model)
+    refuse_functions_of_z(whole, whole.x, whole.y)
     n, total = data.n, len(data.x.values)
     for_x.notes += notes
     for_x.fit([(slice(n, None), ALL_ROWS)], total)
@@ -134,7 +136,7 @@ def maxway(
     means = for_x.means, for_y.means[:n]
     adjusted = adjust(data.x.values, data.y.values, *means, summary, data.x.family)
     for_x.notes += [f"In the adjustment of x, {note}." for note in adjusted.notes]
-    fitted = FittedData.of(adjusted.fit, for_x, for_y, data.z, ties_allowed=False)
+    fitted = FittedData.of(adjusted.fit, for_x, for_y, data, ties_allowed=False)
     binary = data.x.family == "binomial"
     if binary and np.abs(fitted.fit.x - adjusted.mean_x).max() > 1 - RULED_OUT:
         note = "The law fitted to the unlabelled rows rules out the labelled x; it cannot be used."
@@ -144,4 +146,6 @@ def maxway(
     outcome = replace(outcome, statistic=data.x.span * outcome.statistic)
     method = "saddlepoint" if binary else "normal"
     doubts = doubts_about_maxway(fitted, adjusted.mean_x, alternative)
-    return fitted.result("Maxway CRT", outcome, alternative, doubts, method, n_resamples)
+    fitted = replace(fitted, fit=replace(fitted.fit, mean_x=adjusted.mean_x))  # for the estimate
+    result = fitted.result("Maxway CRT", outcome, alternative, method, n_resamples)
+    return with_doubts(result, doubts)

@@ -14,7 +14,7 @@ from verify.methods.inputs.options import check_shared_options
 from verify.methods.models import Model
 from verify.methods.moments import weighted_variance
 from verify.methods.outcome import Outcome, normal_test
-from verify.methods.result import Result
+from verify.methods.result import Result, with_doubts
 
 
 def dcrt_variance(fit: Fit) -> Floats:
@@ -41,6 +41,7 @@ def mx2(
     rng: Any = None,
     cross_fit: Any = None,
     variance: str | ArrayLike = "auto",
+    missing: str = "raise",
 ) -> Result:
     """Test whether x and y are independent given z, from two fitted moments of x given z.
 
@@ -61,11 +62,11 @@ def mx2(
       p-value    0.0956 (two-sided, normal)
     """
     check_shared_options(alternative, rng)
-    data = read_dataset(
-        x, y, z, unlabeled, x_family, y_family, x_model=x_model, y_model=y_model, variance=variance
-    )
+    rowwise = {"x_model": x_model, "y_model": y_model, "variance": variance}
+    data = read_dataset(x, y, z, unlabeled, x_family, y_family, missing=missing, **rowwise)
     linked = isinstance(variance, str) and variance in ("auto", "family")
     fitted = fit_dataset(data, x_model, y_model, cross_fit, variance, needs_law=linked)
     own_squares = isinstance(variance, str) and variance == "squared-residual"
     doubts = doubts_about(fitted, alternative, trusts_variance=not own_squares, normal=True)
-    return fitted.result("MX(2) F-test", mx2_test(fitted.fit, alternative), alternative, doubts)
+    result = fitted.result("MX(2) F-test", mx2_test(fitted.fit, alternative), alternative)
+    return with_doubts(result, doubts)

@@ -1,17 +1,19 @@
 """From a caller's arguments to a `Fit` for the core, and from its `Outcome` to a `Result`."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from verify.methods.clusters import Clustering
+from verify.methods.effect import estimate_clustered_effect, estimate_effect
 from verify.methods.fit import VARIANCES, Fit, fit_from_means, with_unlabeled
-from verify.methods.inputs.covariates import Covariates
-from verify.methods.inputs.cross_fit import read_splits
+from verify.methods.inputs.cross_fit import clusters_kept_whole, read_splits
 from verify.methods.inputs.dataset import Dataset
+from verify.methods.inputs.missing import keep_rows
 from verify.methods.inputs.options import check_choice
 from verify.methods.inputs.regression import CheckedModel, read_rowwise
 from verify.methods.inputs.rounding import refuse_if_linear, size
@@ -19,10 +21,11 @@ from verify.methods.inputs.variables import Variable
 from verify.methods.models import IN_SAMPLE, Model, is_known
 from verify.methods.outcome import Outcome
 from verify.methods.resampling.null import DEFAULT_RESAMPLES
-from verify.methods.result import Result, ValidityWarning
+from verify.methods.result import Result
 
 # Products this small beside their factors mean that no row has a residual in both variables.
 NO_OVERLAP = 1e-7
+MOST_COLUMNS = 200  # whose leverage is worked out for a model of the caller's
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class FittedData:
     fit: Fit
     for_x: CheckedModel
     for_y: CheckedModel
-    z: Covariates
+    data: Dataset
     notes: tuple[str, ...]
     exhausted: bool
 
@@ -42,14 +45,14 @@ class FittedData:
         fit: Fit,
         for_x: CheckedModel,
         for_y: CheckedModel,
-        z: Covariates,
+        data: Dataset,
         *,
         ties_allowed: bool,
     ) -> Self:
         """See what the regressions left, and put y back on its own scale."""
         exhausted = for_x.is_exhausted(fit.x, fit.expand(fit.mean_x), ties_allowed=ties_allowed)
         exhausted |= for_y.is_exhausted(fit.y, fit.expand(fit.mean_y), ties_allowed=ties_allowed)
-        notes = [*for_x.notes, *for_y.notes]
+        notes = [*data.notes, *for_x.notes, *for_y.notes]
         with np.errstate(over="ignore"):
             disjoint = size(fit.r_x * fit.r_y) < NO_OVERLAP * size(fit.r_x) * size(fit.r_y)
         if disjoint and not exhausted:
@@ -57,22 +60,29 @@ class FittedData:
             notes.append("No row has a residual in both x and y, so there is nothing to test.")
         span = for_y.variable.span
         fit = replace(fit, y=span * fit.y, mean_y=span * fit.mean_y)
-        return cls(fit, for_x, for_y, z, tuple(dict.fromkeys(notes)), exhausted)
+        return cls(fit, for_x, for_y, data, tuple(dict.fromkeys(notes)), exhausted)
+
+    @cached_property
+    def clustering(self) -> Clustering | None:
+        return clustering_of(self.data, [self.for_x], [self.for_y])
 
     def result(
         self,
         test: str,
         outcome: Outcome,
         alternative: str,
-        doubts: Sequence[str],
         method: str = "normal",
         n_resamples: float = 0,
     ) -> Result:
-        """Warn of each doubt. `method` is the p-value's source if it was not resampled."""
+        """`method` is the p-value's source if it was not resampled."""
         result = self._result(test, outcome, alternative, method, n_resamples)
-        for doubt in doubts:
-            warnings.warn(doubt, ValidityWarning, stacklevel=3)
-        return replace(result, notes=(*result.notes, *doubts)) if doubts else result
+        r_x = self.for_x.variable.span * self.fit.r_x
+        if self.exhausted or not r_x.any():
+            return result
+        if self.clustering is None:
+            return replace(result, _effect=estimate_effect(r_x, self.fit.r_y))
+        effect = estimate_clustered_effect(r_x, self.fit.r_y, self.clustering)
+        return replace(result, df=int(self.clustering.labels.max()), _effect=effect)
 
     def _result(
         self, test: str, outcome: Outcome, alternative: str, method: str, n_resamples: float
@@ -120,17 +130,20 @@ def fit_dataset(
     `ties_allowed` says that it does not divide by a standard deviation, which might be zero.
     """
     n, x, y = data.n, data.x, data.y
+    x_model, y_model, variance = (keep_rows(v, data.kept) for v in (x_model, y_model, variance))
     for_x = CheckedModel(x_model, x, data.z, needs_law=needs_law)
     for_y = CheckedModel(y_model, y, data.z)
-    variance, splits = _read_variance(variance, x, n), read_splits(cross_fit, data)
-    refuse_functions_of_z(data, for_x, for_y)
+    whole = clusters_kept_whole(data)
+    variance, splits = _read_variance(variance, x, n), read_splits(cross_fit, data, whole)
+    refuse_unread_z(data, x_model, y_model)
+    refuse_functions_of_z(data, x, y)
     rows_x = len(x.values) if splits is IN_SAMPLE and not is_known(x_model) else n
-    for_x.fit(with_unlabeled(splits, n, len(x.values)), rows_x)
-    for_y.fit(splits, n)
+    for_x.fit(with_unlabeled(splits, n, len(x.values)), rows_x, whole)
+    for_y.fit(splits, n, None if whole is None else whole[:n])
     fit = fit_from_means(x.values[:rows_x], y.values, for_x.means, for_y.means, variance, x.family)
     if data.has_unlabeled and is_known(x_model):
         for_x.notes.append("The unlabelled rows were not used, because x_model gives the means.")
-    fitted = FittedData.of(fit, for_x, for_y, data.z, ties_allowed=ties_allowed)
+    fitted = FittedData.of(fit, for_x, for_y, data, ties_allowed=ties_allowed)
     # Out of sample, a forest may give a few rows no chance; the variance's check weighs that.
     saw_x = splits is IN_SAMPLE or is_known(x_model)
     if needs_law and x.family != "gaussian" and saw_x and not fitted.exhausted:
@@ -148,14 +161,45 @@ def decoded(fit: Fit, x: Variable) -> Fit:
     )
 
 
-def refuse_functions_of_z(data: Dataset, *models: CheckedModel) -> None:
-    """A penalised fit would leave shrinkage for residuals, so look before fitting."""
-    if data.z.flaw is not None and not any(hasattr(checked.model, "fit") for checked in models):
+def clustering_of(
+    data: Dataset, for_x: Sequence[CheckedModel], for_y: Sequence[CheckedModel]
+) -> Clustering | None:
+    """The clusters, with the leverage of least squares on the columns that the models use.
+
+    A caller's model may be penalised, so with many columns it counts as using only its own means.
+    """
+    if data.clusters is None:
+        return None
+    models = [*for_x, *for_y]
+    # One known mean leaves the totals uncorrelated, whatever the other fit does.
+    if any(is_known(checked.model) for checked in models):
+        return Clustering.of(data.clusters, None)
+    most = min(data.n / 10, MOST_COLUMNS)
+    used, columns = np.zeros(data.z.shape[1], dtype=bool), []
+    for checked in models:
+        selected = checked.selected()
+        if selected is not None and (checked.is_built_in or len(selected) <= most):
+            used[selected] = True
+        elif data.z.flaw is None and len(used) <= min(data.clusters.max() / 4, most):
+            used[:] = True
+        else:
+            columns.append(checked.means[: data.n])
+    columns.append(np.nan_to_num(data.z.columns(np.flatnonzero(used))[: data.n]))
+    return Clustering.of(data.clusters, np.column_stack(columns))
+
+
+def refuse_unread_z(data: Dataset, *models: Model) -> None:
+    """Only an estimator can make something of a z that is not all numbers."""
+    if data.z.flaw is not None and not any(hasattr(model, "fit") for model in models):
         raise data.z.flaw
+
+
+def refuse_functions_of_z(data: Dataset, *variables: Variable) -> None:
+    """A penalised fit would leave shrinkage for residuals, so look before fitting."""
     z = data.z.for_checks()
     z = (data.z.numbers if z is None else z)[: data.n]
-    for variable in (data.x, data.y):
-        refuse_if_linear(variable.name, z, variable.values[: data.n])
+    for variable in variables:
+        refuse_if_linear(variable.title, z, variable.values[: data.n])
 
 
 def _read_variance(variance: Any, x: Variable, n: int) -> Any:

@@ -34,6 +34,8 @@ class CheckedModel:
         self.model, self.variable, self.needs_law = model, variable, needs_law
         self.argument = f"{variable.name}_model"
         self.label = _label(self.argument, model)
+        if variable.title != variable.name:
+            self.label += f" for {variable.title}"
         self.notes, self.doubts = list(variable.notes), list[str]()
         self.fitted: tuple[Any, ...] = ()
         self.splits = IN_SAMPLE
@@ -45,7 +47,7 @@ class CheckedModel:
         ours = type(self.model).__module__.startswith("verify.estimators")
         return ours or isinstance(self.model, str)
 
-    def fit(self, splits: Splits, rows: int) -> None:
+    def fit(self, splits: Splits, rows: int, clusters: Ints | None = None) -> None:
         """Find the means on the first `rows` rows, which the splits must predict."""
         variable, self.splits = self.variable, splits
         if is_known(self.model):
@@ -55,7 +57,7 @@ class CheckedModel:
         if splits is IN_SAMPLE and self.given is not None and self.given.shape[0] > rows:
             self.splits = [(slice(rows), slice(rows))]
         self._refuse_crowded_glm()
-        means, self.fitted = self._predict()
+        means, self.fitted = self._predict(clusters)
         means = np.broadcast_to(means, rows) if means.size == 1 else means[:rows]
         if not (np.abs(means) < 1e10 * LARGEST).all():
             raise ValueError(f"{self.label} predicted NaN, infinite or overflowing means")
@@ -84,7 +86,7 @@ class CheckedModel:
         if not leaves_no_residual(values, means, self.variable.family):
             return False
         what = (
-            f"{self.label} reproduces {self.variable.name} exactly and leaves no residual to test"
+            f"{self.label} reproduces {self.variable.title} exactly and leaves no residual to test"
         )
         if not (self.is_built_in or (ties_allowed and is_known(self.model))):
             cure = ", or set cross_fit" if self.splits is IN_SAMPLE and self.fitted else ""
@@ -109,11 +111,11 @@ class CheckedModel:
             raise z.flaw
         return z.numbers if z.prefers_sparse and pipelines.takes_sparse(self.model) else z.dense
 
-    def _predict(self) -> tuple[Floats, tuple[Any, ...]]:
+    def _predict(self, clusters: Ints | None) -> tuple[Floats, tuple[Any, ...]]:
         variable, z = self.variable, self._z
         try:
             return fit_and_predict(
-                self.model, self.given, variable.values, variable.family, self.splits
+                self.model, self.given, variable.values, variable.family, self.splits, clusters
             )
         except Exception as error:
             # Each kind of table has its own errors for being indexed like an array.
@@ -136,7 +138,7 @@ class CheckedModel:
                     "position, it may have dropped a confounder; encode factors in the pipeline."
                 )
         self.given, self.on_table = numbers, False
-        return self._predict()
+        return self._predict(clusters)
 
     def _refuse_crowded_glm(self) -> None:
         name = self.model if isinstance(self.model, str) else type(self.model).__name__
@@ -155,7 +157,7 @@ class CheckedModel:
         values, kept = self.variable.values[train], self.selected()
         wide = self._z.shape[1] >= len(values) - 1
         if wide and kept is not None and isinstance(self.given, np.ndarray) and not self._z.flaw:
-            refuse_if_linear(self.variable.name, self.given[:, kept][train], values)
+            refuse_if_linear(self.variable.title, self.given[:, kept][train], values)
 
     def _possible(self, means: Floats) -> Floats:
         variable = self.variable
