@@ -25,6 +25,7 @@ class Fault:
 
 NULL, FIT = "verify/methods/resampling/null.py", "verify/methods/fit.py"
 MODELS, ARRAYS = "verify/methods/models.py", "theorems/laws/triangular.py"
+FITTED = "verify/methods/inputs/fitted_data.py"
 DCRT_VARIANCE = "return weighted_variance(fit.r_y, fit.expand(fit.variance_x))"
 
 FAULTS = [
@@ -129,14 +130,14 @@ FAULTS = [
         "verify/estimators/glm.py",
         "return coef, eta, status",
         "return 0.9 * coef, 0.9 * eta, status",
-        "corollary-3",
+        "corollary-3/confounding_that",
     ),
     Fault(
         "a lasso fit shrunk by 10%",
         "verify/estimators/lasso.py",
         "coef = rescaled.slope_unit * walk.coef[1",
         "coef = 0.9 * rescaled.slope_unit * walk.coef[1",
-        "corollary-3",
+        "corollary-3/the_lasso_in",
     ),
     Fault(
         "a kernel ridge penalty that does not shrink with n",
@@ -201,44 +202,135 @@ FAULTS = [
     # Code that only a call of the public functions reaches.
     Fault(
         "unlabelled rows left out of the fit",
-        "verify/methods/inputs/fitted_data.py",
+        FITTED,
         "len(x.values) if splits is IN_SAMPLE and not is_known(x_model) else n",
         "n",
-        "corollary-3",
+        "corollary-3/a_classifier",
     ),
     Fault(
         "a post-lasso that does not refit",
         MODELS,
         'refit(self._z, y, self.fit("lasso", y, family))',
         'self.fit("lasso", y, family)',
-        "corollary-3",
+        "section-3/the_post_lasso",
     ),
     Fault(
         "a post-lasso shrunk by 10%",
         MODELS,
         'refit(self._z, y, self.fit("lasso", y, family))',
         'refit(self._z, 0.9 * y, self.fit("lasso", y, family))',
-        "corollary-3",
+        "corollary-3/the_post_lasso",
     ),
     Fault(
         "Maxway without its adjustment",
         "verify/methods/maxway.py",
         "offset[:n] + extra.linear_predictor(summary[:n])",
         "offset[:n]",
-        "corollary-3",
+        "corollary-3/maxway_repairs",
     ),
     Fault(
         "a classifier's chances taken in the wrong order",
         MODELS,
         "return chances @ classes",
         "return chances @ classes[::-1]",
-        "corollary-3",
+        "corollary-3/a_classifier",
     ),
     Fault(
         "the public GCM test ignoring its alternative",
         "verify/methods/gcm.py",
         "gcm_test(fitted.fit, alternative)",
         'gcm_test(fitted.fit, "two-sided")',
-        "theorem-2",
+        "definitions",
+    ),
+    # Faults that once passed, or that lie in one combination of options.
+    Fault(
+        "every public p-value below 0.1 halved",
+        FITTED,
+        "statistic, pvalue = float(outcome.statistic), float(outcome.pvalue)",
+        "statistic, pvalue = float(outcome.statistic), float(outcome.pvalue)\n"
+        "        pvalue /= 1 + (pvalue < 0.1)",
+        "exact-sizes",
+        quick=True,
+    ),
+    Fault(
+        "every public p-value below 0.02 halved",
+        FITTED,
+        "statistic, pvalue = float(outcome.statistic), float(outcome.pvalue)",
+        "statistic, pvalue = float(outcome.statistic), float(outcome.pvalue)\n"
+        "        pvalue /= 1 + (pvalue < 0.02)",
+        "exact-sizes",
+    ),
+    Fault(
+        "the GCM test's p-values below 0.1 halved",
+        "verify/methods/outcome.py",
+        "tails * ndtr(-oriented(statistic, alternative))",
+        "(p := tails * ndtr(-oriented(statistic, alternative))) / (1 + (p < 0.1))",
+        "theorem-3/search",
+    ),
+    Fault(
+        "a dCRT whose p-values below 0.004 are halved",
+        "verify/methods/dcrt.py",
+        "return settle(statistic, pvalue, variance, resampled)",
+        "return settle(statistic, pvalue / (1 + (pvalue < 0.004)), variance, resampled)",
+        "dcrt-validity/every_level",
+    ),
+    *(
+        Fault(
+            f"resampling variance {excess}% too large",
+            NULL,
+            "statistics += self.shift[..., None]",
+            f"statistics = {1 + excess / 100}**0.5 * statistics + self.shift[..., None]",
+            suspect,
+        )
+        for excess, suspect in ((15, "theorem-2/counting"), (5, "theorem-1/bernoulli"))
+    ),
+    Fault(
+        "the normalised dCRT's p-values half as large again",
+        "verify/methods/dcrt.py",
+        "return settle(statistic, pvalue, variance, resampled)",
+        "return settle(statistic, pvalue * (1 + normalize / 2), variance, resampled)",
+        "dcrt-validity/the_normalised_statistic_is_not",
+    ),
+    Fault(
+        "a lasso that does not unscale its slopes",
+        "verify/estimators/lasso.py",
+        "walk.coef[1 : p + 1] / self._units",
+        "walk.coef[1 : p + 1]",
+        "corollary-3/every_pair",
+    ),
+    Fault(
+        "a lasso whose intercept ignores the columns' means",
+        "verify/estimators/lasso.py",
+        " - self._centres @ coef",
+        "",
+        "invariance",
+    ),
+    Fault(
+        "a cross-fitted GLM without its intercept",
+        MODELS,
+        "eta = coef[:, :1] + (new",
+        "eta = (new",
+        "corollary-3/every_pair",
+    ),
+    Fault(
+        "unlabelled rows left out of cross-fitting",
+        FIT,
+        "np.append(rows[:n][train], rows[n:])",
+        "rows[:n][train]",
+        "definitions",
+    ),
+    Fault(
+        "known variances of a binary x left in its own codes",
+        FITTED,
+        "values / x.span**2",
+        "values",
+        "definitions",
+    ),
+    Fault(
+        "a Poisson standard deviation taken for its variance",
+        FIT,
+        'if family == "binomial" else means',
+        'if family == "binomial" else np.sqrt(means)',
+        "corollary-3/every_pair",
     ),
 ]

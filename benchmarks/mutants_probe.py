@@ -13,10 +13,14 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy.sparse import csr_matrix
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.model_selection import KFold
 
 import verify
+from verify.estimators import GLM, KernelRidge, Lasso, PostLasso
 from verify.methods.dcrt import dcrt_test
 from verify.methods.fit import fit_regressions
 
@@ -56,12 +60,35 @@ def last_of_a_batch(
     return SimpleNamespace(pvalue=float(found.pvalue[-1]), n_resamples=resamples)
 
 
+def other_inputs(family: str, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> list[dict[str, Any]]:
+    """The estimators' classes, ordinary units, tables, and what goes beyond the paper."""
+    rows, lassos = np.arange(len(y)), {"x_model": "lasso", "y_model": "lasso"}
+    ordinary, levels = z * [12, 0.01, 3000] + [50, -1, 0], np.array(["a", "b", "c"])[rows % 3]
+    wide = np.c_[ordinary, np.random.default_rng(0).normal(size=(len(y), len(y)))]
+    return [
+        {"z": ordinary, "y": 100 + 15 * y, **lassos},
+        {"z": wide, **lassos},
+        {"z": ordinary, "x_model": GLM(family), "y_model": PostLasso(cv=KFold(4), rule="1se")},
+        {"x_model": Lasso(family, cv=3, patience=None)},
+        {"z": z[:, :1], "y_model": KernelRidge()},
+        {"z": pd.DataFrame(z).assign(site=levels)},
+        {"z": csr_matrix(z)},
+        {"y": np.where(rows % 11, y, np.nan), "missing": "drop"},
+        {"cluster": np.sqrt(4 * rows).astype(int)},
+        {"cluster": rows // 3, "cross_fit": 2, **lassos},
+        {"y": levels},
+        {"y": pd.Categorical(levels, ordered=True)},
+        {"y": np.c_[y, y[::-1]]},
+    ]
+
+
 def calls() -> Iterator[tuple[str, Callable[..., Any], int]]:
     """A name, a call that takes a seed, and how many seeds to average over."""
     for law, alternative in product(LAWS, ALTERNATIVES):
         x, y, z, *unlabeled = draw(*law)
         family, exact = law[0], {"n_resamples": math.inf}
         learner = LogisticRegression() if family == "binomial" else Ridge()
+        others = other_inputs(family, x, y, z)
         ways = [(test, {}) for test in ("gcm", "mx2", "dcrt")] + [
             ("dcrt", exact),
             ("dcrt", exact | {"y": 1.0 * (y > 2), "y_model": 0.5}),
@@ -79,6 +106,7 @@ def calls() -> Iterator[tuple[str, Callable[..., Any], int]]:
             ("gcm", {"z": z[:, :1], "y_model": "kernel-ridge"}),
             ("gcm", {"z": z[:, :1], "y_model": "kernel-ridge", "cross_fit": 3}),
             *(("gcm", {"y_model": name}) for name in ("intercept", "lasso", "post-lasso")),
+            *(("gcm", own) for own in (others if alternative == "two-sided" else ())),
             ("maxway", {}),
             ("maxway", {"x_model": "intercept"}),
             ("maxway", exact | {"y_model": "lasso", "unlabeled": tuple(unlabeled)}),

@@ -46,16 +46,15 @@ Scorer.gap_at = lambda *_: 0.5
 
 @pytest.fixture(scope="module")
 def claims():
-    return {
-        claim.id: claim for claim, _ in catalogue.marked_checks() if claim.id in PAPER.claim_ids
-    }
+    """Without the gate's, which need an estimator or a test."""
+    marked = (claim for claim, _ in catalogue.marked_checks())
+    return {claim.id: claim for claim in marked if not claim.id.startswith(("estimator-", "test-"))}
 
 
 def test_the_catalogue_holds_every_numbered_result(claims):
     counts = {"theorem": 10, "corollary": 7, "proposition": 1, "lemma": 15}
     numbered = {f"{kind}-{k}" for kind, count in counts.items() for k in range(1, count + 1)}
-    extensions = {f"extension-{name}" for name in ("effect", "clusters", "levels")}
-    assert set(claims) == numbered | extensions | {"section-3", "dcrt-validity"}
+    assert set(claims) >= set(PAPER.claim_ids) == numbered | {"section-3", "dcrt-validity"}
     assert {name for name, claim in claims.items() if claim.erratum} >= ERRATA
 
 
@@ -79,7 +78,7 @@ def test_every_claim_has_a_banded_instance_and_a_control(profile, claims, pytest
     banded = Counter(
         check["claim"]
         for check in checks
-        if check["role"] == "instance" and any(m["band"] for m in check["measurements"])
+        if check["role"] == "instance" and any(m["expected"] for m in check["measurements"])
     )
     for name, claim in claims.items():
         assert banded[name] >= (2 if name in HEADLINE else 1), name
@@ -95,7 +94,7 @@ def test_every_claim_has_a_banded_instance_and_a_control(profile, claims, pytest
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
-def test_every_planted_fault_still_fits_the_source(fault):
+def test_every_planted_fault_still_fits_the_source(fault, claims):
     source = (ROOT / fault.file).read_text(encoding="utf-8")
     assert ast.dump(ast.parse(fault.plant(source))) != ast.dump(ast.parse(source))
-    assert fault.suspect in PAPER.claim_ids
+    assert fault.suspect.partition("/")[0] in claims

@@ -17,7 +17,6 @@ _TOPICS = {
         "lemma-5", "lemma-10", "lemma-13", "lemma-15",
     ],
     "Exact statements": ["lemma-4", "lemma-11", "lemma-12", "lemma-14"],
-    "Beyond the paper": ["extension-effect", "extension-clusters", "extension-levels"],
 }  # fmt: skip
 
 _TITLE = "Reconciling model-X and doubly robust approaches to conditional independence testing"

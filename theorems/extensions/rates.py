@@ -4,6 +4,7 @@ from operator import itemgetter
 
 from verify.checks import Probability, tends_to
 
+TOPIC = "Beyond the paper"
 BELOW_THE_TOP = 256  # replicates on the rungs that are not judged
 
 

@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri
 
-from verify.checks import control, instance
+from verify.checks import Claim, control, instance
 from verify.methods.effect import estimate_effect
 from verify.methods.fit import fit_regressions
 
-from ..notation import result
-from .rates import away_from, beside_oracle
+from .rates import TOPIC, away_from, beside_oracle
 
-EFFECT = result(
-    "extension-effect",
+EFFECT = Claim(
+    id="extension-effect",
+    topic=TOPIC,
     title="The interval for the slope has its stated coverage",
     statement=r"""This is not in the paper. Let $Y = \theta X + g(Z) + \varepsilon$ with
     $E[\varepsilon \mid X, Z] = 0$, and let the residuals $r_x, r_y$ come from fits whose errors

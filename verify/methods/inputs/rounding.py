@@ -1,5 +1,6 @@
 """Residuals that are only round-off. The tests are free of scale and would take them for data."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,14 @@ SEPARATED = 1e-4
 
 def size(values: Floats) -> float:
     """The root mean square."""
-    return float(np.sqrt(np.mean(np.square(values))))
+    return float(np.sqrt(np.vdot(values, values) / np.size(values)))
 
 
 def leaves_no_residual(values: Floats, mean: Floats, family: str) -> bool:
     """Whether the means reproduce the values."""
     if family == "binomial":
         return bool(np.abs(values - mean).max() < SEPARATED)
-    return _is_rounding(values - mean, values, _precision(values, mean) * size(values))
+    return _is_rounding(values - mean, values, lambda: _precision(values, mean) * size(values))
 
 
 def refuse_if_linear(name: str, z: Any, values: Floats) -> None:
@@ -61,13 +62,17 @@ def _fits_exactly(z: Floats, values: Floats) -> bool:
     design = np.column_stack([np.ones(len(z)), (z - z.mean(axis=0)) / scale])
     centred = values - values.mean()
     coef = lstsq(design, centred, cond=1e-13, lapack_driver="gelsy", check_finite=False)[0]
-    terms = np.abs(values) + np.abs(z) @ np.abs(coef[1:] / scale)
-    return _is_rounding(centred - design @ coef, values, _precision(values, z) * size(terms))
+
+    def unit() -> float:
+        return _precision(values, z) * size(np.abs(values) + np.abs(z) @ np.abs(coef[1:] / scale))
+
+    return _is_rounding(centred - design @ coef, values, unit)
 
 
-def _is_rounding(residual: Floats, values: Floats, unit: float) -> bool:
-    spread = float(values.std())
-    return size(residual) <= max(SOLVER_ERROR * spread, min(4 * unit, MOST_ROUNDING * spread))
+def _is_rounding(residual: Floats, values: Floats, unit: Callable[[], float]) -> bool:
+    """`unit` gives the size of one rounding error, which ordinary data never need."""
+    left, spread = size(residual), size(values - values.sum() / len(values))
+    return left <= SOLVER_ERROR * spread or (left <= MOST_ROUNDING * spread and left <= 4 * unit())
 
 
 def _precision(*arrays: Floats) -> float:

@@ -43,6 +43,8 @@ def as_table(name: str, values: Any) -> pd.DataFrame:
 
 def as_column(name: str, values: Any) -> pd.Series:
     """A single variable, which may come as a table with one column."""
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype == float:
+        return pd.Series(values, copy=False)  # a table takes several times as long to make
     table = as_table(name, values)
     if table.shape[1] != 1:
         raise ValueError(f"{name} must be a single variable; got shape {table.shape}")

@@ -45,9 +45,10 @@ def read_variable(name: str, parts: Sequence[pd.DataFrame], family: str) -> Vari
     check_choice(f"{name}_family", family, FAMILIES)
     labels = parts[0].columns.tolist()
     titles = [name] if len(labels) == 1 else [f"{name} column {label!r}" for label in labels]
+    pieces = ([column for _, column in part.items()] for part in parts)
     columns = tuple(
-        _read_column(name, title, [part.iloc[:, place] for part in parts], family)
-        for place, title in enumerate(titles)
+        _read_column(name, title, stacked, family)
+        for title, *stacked in zip(titles, *pieces, strict=True)
     )
     if len(columns) == 1:
         return columns[0]
