@@ -333,4 +333,26 @@ FAULTS = [
         'if family == "binomial" else np.sqrt(means)',
         "corollary-3/every_pair",
     ),
+    # Beyond the paper.
+    Fault(
+        "an interval 8% too short",
+        "verify/methods/effect.py",
+        "margin = -quantile",
+        "margin = -0.92 * quantile",
+        "extension-effect",
+    ),
+    Fault(
+        "a clustered variance 16% too small",
+        "verify/methods/gcm.py",
+        "count / (count - 1)",
+        "0.84",
+        "extension-clusters",
+    ),
+    Fault(
+        "a covariance of the pairs 8% too small",
+        "verify/methods/joint_gcm.py",
+        "terms @ terms.mT",
+        "0.92 * terms @ terms.mT",
+        "extension-levels",
+    ),
 ]
