@@ -20,6 +20,11 @@ def result(claim_id: str, **description: Any) -> Claim:
     return Claim(id=claim_id, paper=PAPER, main=claim_id in MAIN_RESULTS, **description)
 
 
+def addition(claim_id: str, topic: str, **description: Any) -> Claim:
+    """A claim that is reported beside the paper's results, and is not one of them."""
+    return Claim(id=claim_id, paper=PAPER, topic=topic, source="", **description)
+
+
 def rejects(outcome: Any) -> Any:
     """Whether a test rejects at `LEVEL`, for each replicate."""
     return outcome.pvalue <= LEVEL

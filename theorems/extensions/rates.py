@@ -4,7 +4,7 @@ from operator import itemgetter
 
 from verify.checks import Probability, tends_to
 
-TOPIC = "Beyond the paper"
+TOPIC = "Beyond the paper: extensions of the GCM test"
 BELOW_THE_TOP = 256  # replicates on the rungs that are not judged
 
 

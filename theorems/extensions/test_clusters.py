@@ -4,17 +4,17 @@ from functools import partial
 
 import numpy as np
 
-from verify.checks import Claim, control, instance
+from verify.checks import control, instance
 from verify.methods.clusters import Clustering
 from verify.methods.fit import fit_regressions
 from verify.methods.gcm import clustered_gcm_test
 
-from ..notation import LEVEL, Z, rejects
+from ..notation import LEVEL, Z, addition, rejects
 from .rates import TOPIC, away_from, beside_oracle
 
-CLUSTERS = Claim(
-    id="extension-clusters",
-    topic=TOPIC,
+CLUSTERS = addition(
+    "extension-clusters",
+    TOPIC,
     title="The GCM test keeps its level on clusters",
     statement=r"""This is not in the paper. Let $n$ independent clusters have bounded sizes, let
     $X$ and $Y$ be independent given $Z$, and let the fits' errors have a product that is

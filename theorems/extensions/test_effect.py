@@ -5,15 +5,16 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri
 
-from verify.checks import Claim, control, instance
+from verify.checks import control, instance
 from verify.methods.effect import estimate_effect
 from verify.methods.fit import fit_regressions
 
+from ..notation import addition
 from .rates import TOPIC, away_from, beside_oracle
 
-EFFECT = Claim(
-    id="extension-effect",
-    topic=TOPIC,
+EFFECT = addition(
+    "extension-effect",
+    TOPIC,
     title="The interval for the slope has its stated coverage",
     statement=r"""This is not in the paper. Let $Y = \theta X + g(Z) + \varepsilon$ with
     $E[\varepsilon \mid X, Z] = 0$, and let the residuals $r_x, r_y$ come from fits whose errors

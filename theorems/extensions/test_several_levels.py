@@ -6,15 +6,15 @@ import numpy as np
 from scipy import stats
 from scipy.special import chdtrc
 
-from verify.checks import Claim, control, instance
+from verify.checks import control, instance
 from verify.methods.joint_gcm import chi_squared, pair_terms
 
-from ..notation import LEVEL
+from ..notation import LEVEL, addition
 from .rates import TOPIC, away_from, beside_oracle
 
-SEVERAL = Claim(
-    id="extension-levels",
-    topic=TOPIC,
+SEVERAL = addition(
+    "extension-levels",
+    TOPIC,
     title="With several levels, the GCM statistic is chi-squared",
     statement=r"""This is not in the paper. Let $X$ and $Y$ be vectors, such as the indicators of
     all levels but one, and let $t_i$ hold the $d$ products of a residual of $X$ with one of $Y$.

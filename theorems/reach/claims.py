@@ -4,9 +4,11 @@ from typing import Any
 
 from verify.checks import Claim
 
+from ..notation import addition
+
 
 def _of_the_package(name: str, **description: Any) -> Claim:
-    return Claim(id=name, topic="The package's own functions", limit=False, **description)
+    return addition(name, "Beyond the paper: the package's functions", limit=False, **description)
 
 
 SIZES = _of_the_package(

@@ -58,7 +58,7 @@ def size_of_a_mean(level):
 def gcm(rng, n):
     z, r_x, r_y = draw(rng, n)
     r_y, mean_x, mean_y = np.sign(r_y), 100 + z, z / 10
-    found = verify.gcm(mean_x + r_x, mean_y + r_y, z, x_model=mean_x, y_model=mean_y)
+    found = verify.gcm(mean_x + r_x, mean_y + r_y, x_model=mean_x, y_model=mean_y)
     return found.pvalue, two_sided(math.sqrt(n) * (r_x * r_y).mean() / (r_x * r_y).std())
 
 
@@ -73,7 +73,7 @@ def dcrt(rng, n):
     z, r_x, r_y = draw(rng, n)
     r_x, y = r_x * z / 50, z / 10 + r_y
     law = {"x_model": 100 + z, "variance": (15 * z / 50) ** 2}
-    found = verify.dcrt(100 + z + r_x, y, z, y_model="intercept", rng=rng, **law)
+    found = verify.dcrt(100 + z + r_x, y, y_model="intercept", rng=rng, **law)
     r_y = y - y.mean()
     return found.pvalue, two_sided(r_x @ r_y / math.sqrt(law["variance"] @ r_y**2))
 

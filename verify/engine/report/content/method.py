@@ -15,8 +15,9 @@ _ROLES = {
 _BASES = {
     "limit": "No simulation reaches a limit. The band is a tolerance around it, fixed beforehand, "
     "and only the largest $n$ is judged. Outside the tolerance, a theorem's limit is refuted only "
-    r"if its gap is shown to fall more slowly than $1/\sqrt{\log n}$; for a control, or for code "
-    "under test, it is enough that the gap does not halve as $n$ grows 16 times. Inside the "
+    r"if its gap is shown to fall more slowly than $1/\sqrt{\log n}$; for a control it is "
+    "enough that the gap does not halve as $n$ grows 16 times, and a user's estimator or test is "
+    "refuted whatever the trend. Inside the "
     "tolerance, a theorem's limit is not supported if its error is shown to rise. The slope of log "
     "gap on log $n$ describes the estimates and is not judged; it is in parentheses where the gaps "
     "may be noise.",
