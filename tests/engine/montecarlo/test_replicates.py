@@ -12,10 +12,12 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
+import verify
 from tests.engine.checking.helpers import check
 from verify.checks import Mean, Probability, one_at_a_time
 from verify.engine import BrokenReplicateError
 from verify.engine.checking.points import points_of
+from verify.engine.montecarlo.screening import screen
 
 
 def drawn(replicate, size=4):
@@ -131,3 +133,15 @@ def test_the_points_of_over_have_distinct_names_that_hold_no_address():
 
     found = check(trial, Mean("m"), n=1, role="survey", over={"law": values[:2]})[2]
     assert [m.name for m in found] == ["m (law = norm())", "m (law = t(3, scale=2))"]
+
+
+@pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
+def test_the_packages_own_results_stack_though_only_some_have_notes():
+    def replicate(rng, n):
+        z, noise, y = rng.normal(size=(3, n))
+        x = z + noise * (rng.random() < 0.5) > 0
+        return verify.gcm(x, y, z, x_model="glm", y_model="glm")
+
+    found = one_at_a_time(replicate)(np.random.default_rng(0), 50, 8)
+    assert not screen(found, 8)[0].any()
+    assert 0 < (found.pvalue == 1).sum() == np.char.count(found.notes, "separates").sum() < 8

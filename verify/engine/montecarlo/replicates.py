@@ -102,7 +102,8 @@ def _stacked(results: list[Any]) -> Any:
 
     def attribute(name: str) -> Any:
         values = [getattr(result, name) for result in results]
-        return None if all(value is None for value in values) else _stacked(values)
+        is_absent = (any if name.startswith("_") else all)(value is None for value in values)
+        return None if is_absent else _stacked(values)
 
     if any(result is None for result in results):
         return np.fromiter(results, object)  # which the screen counts as missing
@@ -116,6 +117,9 @@ def _stacked(results: list[Any]) -> Any:
     if is_dataclass(first):
         return _refilled(first, attribute)
     if isinstance(first, tuple):
+        is_text = all(isinstance(item, str) for result in results for item in result)
+        if is_text and len(set(map(len, results))) > 1:  # notes, of which some have more
+            return np.array(["\n".join(result) for result in results])
         named = _NamedColumns(_stacked(list(column)) for column in zip(*results, strict=True))
         vars(named).update({name: attribute(name) for name in getattr(first, "__dict__", {})})
         return named
