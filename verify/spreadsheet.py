@@ -7,6 +7,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -15,7 +16,9 @@ from verify.errors import UsageError
 
 DELIMITERS = ",;\t|，"
 MOST_MEGABYTES = 50
-TITLE_ROWS, HEADER_WITHIN = 100, 2**17 - 2  # rows and characters; csv takes no longer field
+# What costs memory but hardly any bytes of the file: rows passed over, and fields left out.
+MOST_SKIPPED, MOST_ABSENT = 10**6, 10**7
+TITLE_ROWS, HEADER_WITHIN = 100, 2**17  # the header starts within so many rows and characters
 END = "\0"  # follows the last line, where only a quote left open can take it into a field
 INVISIBLE = re.compile("[\ufeff\u200b\x1a\0]")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
@@ -74,15 +77,22 @@ class Sheet:
 
 
 def plain(text: str) -> str:
-    """Undo typography: a long minus, a fixed space, a wide digit."""
+    """Undo typography: a long minus, a fixed space, a wide digit. Powers and fractions stay.
+
+    >>> plain("−１２"), plain("10³"), plain("1½")
+    ('-12', '10³', '1½')
+    """
     if text.isascii():
         return text
-    return unicodedata.normalize("NFKC", text).translate(LOOKALIKES).strip()
+    folded = (
+        c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text
+    )
+    return unicodedata.normalize("NFC", "".join(folded)).translate(LOOKALIKES).strip()
 
 
 def as_name(text: str) -> str:
     """Fold the spellings of a name: "Semi-supervised" becomes "semi_supervised"."""
-    name = re.sub(r"[\s-]+", "_", plain(text).strip().lower())
+    name = re.sub(r"[\s-]+", "_", plain(unicodedata.normalize("NFKC", text)).strip().lower())
     return GREEK.get(name, name)
 
 
@@ -103,15 +113,22 @@ def read_table(path: Path, columns: Sequence[str]) -> list[SheetRow]:
 def read_sheet(path: Path, columns: Sequence[str], most_rows: int | None = None) -> Sheet:
     """Find the separator and the header that best match `columns`, and split the rest."""
     text, notes = _decode(path)
-    try:
+    records: list[tuple[int, list[str]]] = []
+    unusual: dict[str, list[int]] = {}
+    absent = 0
+    with _fields_of_any_length():
         delimiter, header_line, header = _find_header(path, text, {*map(as_name, columns)})
-        records: list[tuple[int, list[str]]] = []
-        unusual: dict[str, list[int]] = {}
-        for line, fields, written in _records(text, delimiter):
+        for count, (line, fields, written) in enumerate(_records(text, delimiter)):
+            place = f"{path}, row {line}"
             if oddity := _reason_to_pass_over(line, fields, header_line, header):
                 unusual.setdefault(oddity, []).append(line)
-            elif line > header_line:
-                _require_whole(f"{path}, row {line}", fields, len(header))
+                if count - len(records) > MOST_SKIPPED:
+                    raise UsageError(f"{place}: over {MOST_SKIPPED:,} rows hold no data")
+            elif line == header_line:
+                _require_whole(place, header := fields, len(fields))
+            else:
+                absent += max(len(header) - written, 0)
+                _require_whole(place, fields, len(header), absent)
                 if written < len(header):
                     unusual.setdefault("Fewer fields than the header has", []).append(line)
                 if "\n" in "".join(fields):
@@ -119,8 +136,6 @@ def read_sheet(path: Path, columns: Sequence[str], most_rows: int | None = None)
                 records.append((line, fields + [""] * (len(header) - len(fields))))
             if most_rows is not None and len(records) > most_rows:
                 raise UsageError(f"{path} has more than {most_rows:,} rows, which is the limit")
-    except csv.Error as error:
-        raise UsageError(f"{path} is not a CSV file ({error}); is a quote left open?") from None
     notes += [f"{oddity}: {rows_in_words(lines)}." for oddity, lines in unusual.items()]
     return Sheet(delimiter, header_line, header, records, notes)
 
@@ -136,10 +151,11 @@ def rows_in_words(lines: Sequence[int]) -> str:
 
 def _find_header(path: Path, text: str, wanted: set[str]) -> tuple[str, int, list[str]]:
     """The record with the most of the wanted names, and then with the most words."""
+    start = text[:HEADER_WITHIN] + text[HEADER_WITHIN:].partition("\n")[0]
     candidates = [
         (delimiter, line, fields)
         for delimiter in DELIMITERS
-        for line, fields, _ in islice(_records(text[:HEADER_WITHIN], delimiter), TITLE_ROWS)
+        for line, fields, _ in islice(_records(start, delimiter), TITLE_ROWS)
         if fields
     ]
     if not candidates:
@@ -161,7 +177,7 @@ def _reason_to_pass_over(line: int, fields: list[str], header_line: int, header:
     return "Skipped as a repeat of the header" if line > header_line and fields == header else ""
 
 
-def _require_whole(place: str, fields: list[str], width: int) -> None:
+def _require_whole(place: str, fields: list[str], width: int, absent: int = 0) -> None:
     if fields[-1].endswith(END):
         raise UsageError(f"{place}: a quote is opened and never closed")
     if len(fields) > width:
@@ -169,11 +185,28 @@ def _require_whole(place: str, fields: list[str], width: int) -> None:
             f"{place}: {len(fields)} fields under a header of {width}; name every column, and "
             "if decimals are written with commas, separate the fields with semicolons"
         )
+    if absent > MOST_ABSENT:
+        raise UsageError(
+            f"{place}: {len(fields):,} fields under a header of {width:,}, and the rows so far "
+            f"lack over {MOST_ABSENT:,} fields; remove the names of the columns that are empty"
+        )
+
+
+@contextmanager
+def _fields_of_any_length() -> Iterator[None]:
+    """The file's size is limited already. The setting is global, so it is put back."""
+    before = csv.field_size_limit(2**31 - 1)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str], int]]:
     """Each record's first line, its fields up to the last filled one, and how many it had."""
-    lines = io.StringIO(f"{text.rstrip()}\n{END}", newline=None)
+    quoted = rf'(?<![^{delimiter}\n]) *+"[^"]*+(?:""[^"]*+)*+"([^{delimiter}\n]*+)'
+    text = re.sub(quoted, _kept_as_written, text) if '"' in text else text
+    lines = io.StringIO(f"{text.rstrip()}\n{END}")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1
     for record in reader:
@@ -184,6 +217,11 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str], int]]:
             fields.pop()
         yield line, fields, len(record)
         line = reader.line_num + 1
+
+
+def _kept_as_written(field: re.Match[str]) -> str:
+    """Where text follows the closing quote, csv would drop the quotes, and make 15 of "1"5."""
+    return '"' + field[0].replace('"', '""') + '"' if field[1].strip() else field[0]
 
 
 def _decode(path: Path) -> tuple[str, list[str]]:
@@ -215,4 +253,4 @@ def _decode(path: Path) -> tuple[str, list[str]]:
         ]
     if "\0" in text.rstrip("\0"):
         raise UsageError(f"{path} is not a text file; if it is compressed, unpack it")
-    return INVISIBLE.sub("", text), notes
+    return INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n"), notes
