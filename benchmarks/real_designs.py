@@ -214,6 +214,19 @@ DEVELOPMENT = [
         rows=500,
     ),
     Design(
+        "housing, 15 treated and a skewed effect",
+        "MASS/Boston",
+        "crim rm",
+        lambda rng, t: (exactly(rng, 15, len(t)), rng.normal(3 * unit(t.crim))),
+    ),
+    Design(
+        "wages, both on logarithms",
+        "AER/CPS1985",
+        WAGES,
+        lambda rng, t: rng.lognormal(0.8 * unit(t.education), 0.6, size=(2, len(t))),
+        test=lambda x, y, z, **options: on_logs(np.log(x), y, z, **options),
+    ),
+    Design(
         "wages, a test on logarithms",
         "AER/CPS1985",
         WAGES,
@@ -227,6 +240,7 @@ DEVELOPMENT = [
         lambda rng, t: 5 + unit(t.education) + rng.lognormal(size=(2, len(t))),
     ),
     Design("housing, a forest in both", "MASS/Boston", HOUSING, forest(0.6)),
+    Design("housing, a forest that is faint in x", "MASS/Boston", HOUSING, forest(0.35)),
     Design("housing, a forest in y alone", "MASS/Boston", HOUSING, forest(0)),
     Design("training, earnings with zeros", "MatchIt/lalonde", "age educ re74 re75", earnings),
     Design(

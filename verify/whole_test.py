@@ -27,6 +27,12 @@ class WholeTest:
         signature = _signature(self.function)
         return signature is not None and name in signature.parameters
 
+    def accepts(self, name: str) -> bool:
+        """By name, or among any keywords."""
+        signature = _signature(self.function)
+        kinds = [each.kind for each in signature.parameters.values()] if signature else []
+        return self.takes(name) or inspect.Parameter.VAR_KEYWORD in kinds
+
     @cached_property
     def _takes_rng(self) -> bool:
         """Any other default is the user's own choice, and need not be a generator."""
@@ -37,6 +43,8 @@ class WholeTest:
     def pvalue(self, x: Floats, y: Floats, z: Any, rng: np.random.Generator) -> float:
         """The function sees only copies, so it cannot alter the data."""
         options = self.options | {"rng": rng} if self._takes_rng else self.options
+        if "cluster" in options:
+            options = options | {"cluster": deepcopy(options["cluster"])}
         result = self.function(x.copy(), y.copy(), deepcopy(z), **options)
         answer = getattr(result, "pvalue", result)
         values = np.array(answer, dtype=object)

@@ -28,6 +28,7 @@ def test_a_right_model_is_sound_and_that_is_no_guarantee(noise):
     assert found.verdict == "sound"
     assert found.pvalue == verify.gcm(z + a, z + a + b, z, x_model="glm", y_model="glm").pvalue
     assert "not a guarantee" in found.conclusion
+    assert "assume that the rows are independent" in str(found)
 
 
 def test_unequal_variances_are_blamed_and_the_gcm_test_is_advised(noise):
@@ -57,6 +58,83 @@ def test_any_function_is_audited_on_the_users_own_codes_and_table(noise):
     assert list(table) == ["age", "site"]
 
 
+@pytest.fixture(scope="module")
+def litters():
+    """A coin for each of 40 litters of 6, whose effects make 80% of the variance of y.
+
+    That multiplies the statistic's variance by 1 + 5·0.8, for a size of 0.38.
+    """
+    rng, labels = np.random.default_rng(0), np.repeat(np.arange(40), 6)
+    z = rng.normal(size=240)
+    y = rng.normal(z + 2 * rng.normal(size=40)[labels])
+    return pd.DataFrame({"x": rng.integers(2, size=40)[labels], "y": y, "z": z, "litter": labels})
+
+
+def test_dependent_rows_are_blamed_and_declaring_them_helps(litters):
+    data = litters.x, litters.y, litters.z
+    found = verify.audit(*data, **GLM)
+    assert found.cause.startswith("Likely cause: dependent rows")
+    assert "as series" in found.rows
+    assert "--cluster" in found.notes[0]
+
+    found = verify.audit(*data, cluster=litters.litter, **GLM)
+    assert (found.verdict, found.test[-12:]) == ("sound", "cluster=...)")
+    assert "each of the 40 clusters" in found.rows
+
+
+def test_a_test_that_ignores_the_clusters_is_pointed_to_one_that_does_not(litters):
+    mixed = litters.sample(frac=1, random_state=0)
+    found = verify.audit(mixed.x, mixed.y, mixed.z, cluster=mixed.litter, test=verify.mx2, **GLM)
+    assert found.cause.startswith("Likely cause: dependent rows within clusters")
+    assert any(null.interval[0] < 0.38 < null.interval[1] for null in found.nulls)
+    assert found.instead == "gcm(x_model='glm', y_model='glm', cluster=...)"
+    assert "ignores them" in found.rows
+
+
+def test_a_users_test_gets_the_complete_rows_and_their_own_labels(litters):
+    table = litters.assign(
+        z=litters.z.mask(litters.index < 7), litter="L" + litters.litter.astype(str)
+    )
+
+    def test(x, y, z, cluster):
+        assert list(cluster) == list(table.litter[7:])
+        assert z.equals(table[["z"]][7:])
+        cluster.iloc[0] = "changed"
+        return 1.0
+
+    data, options = (table.x, table.y, table[["z"]]), {"cluster": table.litter, "workers": 1}
+    with pytest.raises(ValueError, match="missing values"):
+        verify.audit(*data, test=test, **options)
+    found = verify.audit(*data, test=test, missing="drop", rng=0, **options)
+    assert (found.verdict, found.n) == ("sound", 233)
+    assert found.notes == ("Dropped 7 of 240 rows for missing values.",)
+
+
+def test_a_test_with_its_own_meaning_for_cluster_or_missing_keeps_it(noise):
+    def test(x, y, z, **options):
+        return float(options == {"cluster": True, "missing": "omit"})
+
+    assert verify.audit(*noise[:2], test=test, cluster=True, missing="omit", workers=1).pvalue == 1
+
+
+def test_several_levels_or_columns_are_refused(noise):
+    z, a, _ = noise
+    with pytest.raises(ValueError, match=r"an audit needs y .* it has 3 levels"):
+        verify.audit(a, np.tile(list("abc"), 100), z)
+    with pytest.raises(ValueError, match=r"an audit needs x .* it has 3 columns"):
+        verify.audit(noise.T, a, z)
+
+
+def test_the_command_takes_clusters_codes_and_released_abbreviations(litters, tmp_path, capsys):
+    litters.assign(y=[-99, -98, *litters.y[2:]]).to_csv(path := tmp_path / "a.csv", index=False)
+    options = "--cluster litter --missing -99,-98 --drop-missing --m glm --d point --workers 1"
+    assert main(["audit", str(path), "--x", "x", "--y", "y", *options.split()]) == 0
+    rest = litters[2:]
+    expected = verify.gcm(rest.x, rest.y, rest.z, cluster=rest.litter, x_model="glm", y_model="glm")
+    printed = " ".join(capsys.readouterr().out.split())
+    assert f"given 'z', in 238 rows. The p-value is {expected.pvalue:.3g}." in printed
+
+
 def test_without_time_it_is_undecided_and_says_why(noise, tmp_path):
     found = verify.audit(*noise, budget=1e-9)
     assert found.verdict == "undecided"
@@ -75,6 +153,8 @@ def test_without_covariates_there_is_one_null(noise):
         ({"test": "gcm"}, "test must be a function"),
         ({"level": 5}, "level must be"),
         ({"budget": float("nan")}, "budget must be"),
+        ({"cluster": [1, 2]}, "x and cluster must have the same length"),
+        ({"missing": "omit"}, "missing must be"),
         ({"rng": -1}, "rng must be"),
         ({"x_model": 0}, "x_model holds values that belong to the real"),
         ({"unlabeled": ([1], [1])}, "unlabeled holds"),
@@ -108,7 +188,7 @@ def test_the_command_finds_quadratic_confounding_and_names_stay_text(noise, tmp_
     assert "<b>$x" not in page
     checks = store.load(out).checks
     assert [check.id for check in checks if not check.passed] == ["audit/nonlinear"]
-    assert "the test warned: The fits' errors must" in printed
+    assert "On the data themselves the test warned: " in printed
     assert page.count("QQ plot of the") >= len(checks) == sum(len(c.pictures) for c in checks)
 
 

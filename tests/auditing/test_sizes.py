@@ -6,13 +6,15 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from verify.auditing.noise import Binary
-from verify.auditing.nulls import Null
+from verify.auditing.dependence import Dependence
+from verify.auditing.noise import Tilted
+from verify.auditing.nulls import Law, Null
 from verify.auditing.sizes import NullTrial, measure, overall_verdict
 from verify.engine import Pace, Runner
 from verify.whole_test import WholeTest
 
-NULLS = [Null(name, "", (np.full(4, 0.5),) * 2, (Binary(),) * 2) for name in "ab"]
+COIN = Law(Tilted.fitted(np.arange(4.0) % 2, np.full(4, 0.5)), Dependence(4))
+NULLS = [Null(name, "", COIN, COIN) for name in "ab"]
 
 
 def decide(function, level=0.05, processes=0, budget=None):

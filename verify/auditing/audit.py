@@ -15,24 +15,23 @@ from numpy.typing import ArrayLike
 from verify.auditing.diagnosis import (
     BUILT_IN,
     MODELS,
+    advice_without_an_alternative,
     call_in_words,
-    has_named_models,
     likely_cause,
     sound_alternative,
 )
 from verify.auditing.findings import Audit
-from verify.auditing.nulls import Null, build_nulls
+from verify.auditing.given import Given, assumed_of_rows, data_in_words, prepare
+from verify.auditing.nulls import Null
 from verify.auditing.sizes import NullSize, NullTrial, measure, overall_verdict, worst_null
 from verify.engine import OutOfTimeError, Pace, Runner, seed_global_generators
 from verify.errors import BadAnswerError
 from verify.methods.gcm import gcm
-from verify.methods.inputs.covariates import Covariates, as_covariates
-from verify.methods.inputs.dataset import Dataset, read_dataset
+from verify.methods.inputs.missing import MISSING
 from verify.methods.inputs.tables import has_names
 from verify.methods.models import is_known
 from verify.whole_test import WholeTest
 
-FEWEST_ROWS = 20
 LEVELS = (0.001, 0.25)
 
 
@@ -47,6 +46,8 @@ def audit(
     rng: Any = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    cluster: ArrayLike | None = None,
+    missing: str = "raise",
     **options: Any,
 ) -> Audit:
     """Ask whether a conditional independence test keeps its level on data like these.
@@ -57,7 +58,7 @@ def audit(
     Parameters
     ----------
     x, y, z : array_like
-        As for `verify.gcm`.
+        As for `verify.gcm`, but x and y are each one column of numbers, or have two levels.
     test : callable
         `test(x, y, z, **options)` returns a p-value, or a result with `.pvalue`. An argument
         `rng` that is required, or None by default, is given a generator.
@@ -70,6 +71,11 @@ def audit(
     workers, scheduler : optional
         Where the test is run, as for `verify.checks.run`. By default, on every core. A test that
         has an argument of either name is passed it instead.
+    cluster : array_like, shape (n,), optional
+        A label for each row. The nulls keep the dependence between rows with the same label. A
+        test that can take `cluster`, as `gcm` can, is given it too.
+    missing : {"raise", "drop"}
+        Refuse missing values, or leave out the rows that have any and say how many went.
     **options
         Passed to `test`.
 
@@ -85,21 +91,26 @@ def audit(
     >>> audit(z**2 + noise_x, z**2 + noise_y, z, x_model="glm", y_model="glm", rng=0).verdict
     'inflated'
     """
+    started, whole = time.monotonic(), WholeTest(test)
     # An argument of the test's own keeps its name.
-    if workers is not None and WholeTest(test).takes("workers"):
+    if workers is not None and whole.takes("workers"):
         options["workers"], workers = workers, None
-    if scheduler is not None and WholeTest(test).takes("scheduler"):
+    if scheduler is not None and whole.takes("scheduler"):
         options["scheduler"], scheduler = scheduler, None
-    return audit_since(
-        time.monotonic(), x, y, z, test, level, budget, rng, workers, scheduler, options
-    )
+    if test not in BUILT_IN.values():
+        if np.isscalar(cluster) and whole.accepts("cluster"):
+            options["cluster"], cluster = cluster, None
+        if missing not in MISSING and whole.accepts("missing"):
+            options["missing"], missing = missing, "raise"
+        elif missing == "drop" and whole.takes("missing"):
+            options["missing"] = missing
+    given = Given(x, y, z, cluster, missing)
+    return audit_since(started, given, test, level, budget, rng, workers, scheduler, options)
 
 
 def audit_since(
     started: float,
-    x: Any,
-    y: Any,
-    z: Any,
+    given: Given,
     test: Callable[..., Any],
     level: float,
     budget: float,
@@ -111,9 +122,10 @@ def audit_since(
     """The budget runs from `started`, which for a file is before it was read."""
     _check_arguments(test, level, budget, options)
     seed, pace = _seed_from(rng), Pace(budget if budget < math.inf else None, started=started)
-    data, trial, make_nulls = prepare(x, y, z, test, options)
+    data, trial, make_nulls = prepare(given, test, options)
     pvalue, cause, instead, notes, warned = math.nan, "", None, [], []
     sizes: list[NullSize] = []
+    nulls: list[Null] = []
     with closing(Runner.chosen(pace, workers, scheduler)) as runner:
 
         def explore(tried: NullTrial, nulls: Sequence[Null], rounds: int) -> list[NullSize]:
@@ -135,44 +147,25 @@ def audit_since(
                     failed = nulls[sizes.index(worst)]
                     cause = likely_cause(explore, trial, failed, worst.size)
                     if not (instead := sound_alternative(explore, trial, data, failed, nulls)):
-                        notes.append(
-                            "No built-in alternative was shown to be sound. A model that suits "
-                            "the cause may be: audit it in the same way."
-                        )
+                        notes.append(advice_without_an_alternative(cause))
                 elif not all(size.is_settled for size in sizes):
                     pace.require_time()
         except OutOfTimeError:
             notes.append(f"The budget of {budget:g} s cut {doing} short, so a rerun may differ.")
     return Audit(
-        test=call_in_words(test, options),
-        data=_data_in_words(x, y, data),
+        test=call_in_words(test, trial.test.options),
+        data=data_in_words(given, data),
+        rows=assumed_of_rows(data, trial.test, nulls),
         n=data.n,
         pvalue=pvalue,
         level=level,
         nulls=tuple(sizes),
         cause=cause,
         instead=instead,
-        notes=(*_failure_notes(sizes), *notes, *runner.notes, *warned),
+        notes=(*_failure_notes(sizes), *notes, *runner.notes, *data.notes, *warned),
         seed=seed,
         seconds=time.monotonic() - started,
     )
-
-
-def prepare(
-    x: Any, y: Any, z: Any, test: Callable[..., Any], options: dict[str, Any]
-) -> tuple[Dataset, NullTrial, Callable[[], list[Null]]]:
-    """The data, checked; the test, bound to z; and the call that fits the nulls, which is slow."""
-    built_in = test in BUILT_IN.values()
-    families = [options.get(f"{name}_family", "auto") if built_in else "auto" for name in "xy"]
-    data = read_dataset(x, y, z, None, *families)
-    if data.n < FEWEST_ROWS:
-        raise ValueError(f"an audit needs at least {FEWEST_ROWS} rows; got {data.n}")
-    matrix = data.z.matrix()
-    # The built-in models would turn z into this matrix in every replicate.
-    by_name = built_in and has_named_models(options)
-    codings = tuple((variable.low, variable.span) for variable in (data.x, data.y))
-    trial = NullTrial(WholeTest(test, options), matrix if by_name else z, codings)
-    return data, trial, partial(build_nulls, data.x, data.y, matrix, _column_names(data.z))
 
 
 def _on_the_data(trial: NullTrial, x: Any, y: Any, seed: int) -> tuple[float, list[str]]:
@@ -228,22 +221,3 @@ def _failure_notes(sizes: Sequence[NullSize]) -> list[str]:
         f"The test failed in {count:,} of {total:,} replicates, which widens the intervals. The "
         f"first, on the {failed[0].name} null, {failed[0].first_failure}"
     ]
-
-
-def _column_names(z: Covariates) -> list[str]:
-    """One for each column of the matrix. A factor's indicators all take its name."""
-    given, table = z.parts[0]
-    if not (has_names(given) or z.has_factors):
-        return ["z"] if z.shape[1] == 1 else [f"z[:, {j}]" for j in range(z.shape[1])]
-    if not z.has_factors:
-        return [repr(label) for label in table.columns]
-    parts = [as_covariates("z", table.iloc[:, [j]], len(table)) for j in range(table.shape[1])]
-    return [repr(p.table.columns[0]) for p in parts for _ in range(Covariates.read([p]).shape[1])]
-
-
-def _data_in_words(x: Any, y: Any, data: Dataset) -> str:
-    labels = [getattr(values, "name", None) for values in (x, y)]
-    x, y = (repr(label) if label else name for label, name in zip(labels, "xy", strict=True))
-    names = list(dict.fromkeys(_column_names(data.z)))
-    given = f"{len(names)} columns" if len(names) > 6 else ", ".join(names) or "nothing"
-    return f"The data: {x} against {y} given {given}, in {data.n:,} rows"

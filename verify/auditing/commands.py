@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import re
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--x", metavar="COLUMN", required=True)
     add("--y", metavar="COLUMN", required=True)
     add("--z", metavar="A,B", action="append", help="the covariates (default: all other columns)")
+    add("--cluster", metavar="COLUMN", help="labels of groups whose rows may be dependent")
+    add("--factor", metavar="A,B", action="append", help="columns that hold labels, not amounts")
+    add("--missing", metavar="CODE,CODE", action="append", help="codes for no value, such as -99")
+    add("--drop-missing", action="store_true", help="leave out the rows with a missing value")
     add(
         "--test",
         metavar="NAME",
@@ -36,6 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", metavar="N", type=int, help="local processes (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, not on local cores")
     add("--out", metavar="DIR", type=Path, help="write the report there")
+    # Released abbreviations, which newer options would make ambiguous.
+    add("--m", dest="model", help=argparse.SUPPRESS)
+    add("--d", dest="decimal", choices=["point", "comma"], help=argparse.SUPPRESS)
+    # Before Python 3.14, argparse takes -99,-98 for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
 
 
 def _audit(args: argparse.Namespace) -> int:
@@ -43,10 +53,20 @@ def _audit(args: argparse.Namespace) -> int:
     started = time.monotonic()
     from verify.auditing.data_file import read_data
 
-    z = None if args.z is None else _listed(args.z)
-    data = read_data(args.file, args.x, args.y, z, args.decimal)
+    data = read_data(
+        args.file,
+        args.x,
+        args.y,
+        None if args.z is None else _listed(args.z),
+        args.decimal,
+        cluster=args.cluster,
+        factors=_listed(args.factor or []),
+        missing=_listed(args.missing or []),
+        drop_missing=args.drop_missing,
+    )
 
     from verify.auditing.audit import audit_since
+    from verify.auditing.given import Given
 
     test, options = _test_and_options(args)
     if args.seed < 0:
@@ -54,13 +74,14 @@ def _audit(args: argparse.Namespace) -> int:
     if args.out:
         prepare_folder(args.out)
     settings = args.level, args.budget, args.seed, args.workers, args.scheduler
+    given = Given(data.x, data.y, data.z, data.cluster)
     try:
-        found = audit_since(started, data.x, data.y, data.z, test, *settings, options)
+        found = audit_since(started, given, test, *settings, options)
     except Exception as error:  # The data were refused, or the test raised on them.
         cause = str(error) if type(error) in (ValueError, UsageError) else one_line(error)
         cause = ". ".join([cause.rstrip("."), *getattr(error, "__notes__", [])])
         raise UsageError(f"cannot audit {args.file}: {cause}") from None
-    found = replace(found, notes=(*found.notes, *data.notes))
+    found = replace(found, notes=(*data.doubts, *found.notes, *data.notes))
     print(found)
     if args.out:
         print(f"Report: {found.write_report(args.out)}")

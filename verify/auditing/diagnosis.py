@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from verify.auditing.nulls import Null
+import numpy as np
+
+from verify.auditing.nulls import IN_ORDER, Null
 from verify.auditing.sizes import NullSize, NullTrial, overall_verdict
 from verify.methods.dcrt import dcrt
 from verify.methods.gcm import gcm
@@ -23,14 +25,32 @@ Measure = Callable[[NullTrial, Sequence[Null], int], list[NullSize]]  # the last
 
 
 def likely_cause(measure: Measure, trial: NullTrial, failed: Null, size: float) -> str:
-    """The first feature of the null without which most of the excess goes."""
+    """The features of the null without which much of the excess goes, the most basic first."""
+    causes: list[str] = []
     for cause, simpler in failed.simpler:
         (found,) = measure(trial, [simpler], ROUNDS_FOR_A_CAUSE)
         if found.size < (size + found.level) / 2:
-            return f"Likely cause: {cause}."
+            causes, size = [cause, *causes], found.size
+            if found.verdict != "inflated":
+                break
+    if causes:
+        return f"Likely cause: {'. Another: '.join(causes)}."
     return (
         "Likely cause: it fails even where z has no effect, as with overfitted models, strong "
         "skew, rare values or too few rows."
+    )
+
+
+def advice_without_an_alternative(cause: str) -> str:
+    if IN_ORDER in cause:
+        return (
+            "If the rows fall into independent groups, such as subjects or sites, give their "
+            "labels to gcm and to the audit as cluster (--cluster). For one long series, "
+            "label a few long blocks of consecutive rows."
+        )
+    return (
+        "No built-in alternative was shown to be sound. A model that suits the cause may be: "
+        "audit it in the same way."
     )
 
 
@@ -61,6 +81,8 @@ def _candidates(
     """The smallest changes first."""
     given = test.options if test.function in BUILT_IN.values() else {}
     kept: dict[str, Any] = {key: given[key] for key in KEPT_OPTIONS if key in given}
+    if data.clusters is not None:
+        kept["cluster"] = data.clusters
     models = {key: given[key] for key in (*MODELS, "cross_fit") if key in given}
     z = data.z.matrix()
     if given:
@@ -75,7 +97,7 @@ def _candidates(
     if not given:
         yield gcm, kept
     # Resampling helps where the statistic is far from normal, as it is for rare events.
-    if data.x.family != "gaussian":
+    if data.x.family != "gaussian" and data.clusters is None:
         yield dcrt, dict.fromkeys(MODELS, names[0]) | kept
 
 
@@ -89,7 +111,8 @@ def _with_models(options: dict[str, Any]) -> dict[str, Any]:
 
 def call_in_words(test: Callable[..., Any], options: dict[str, Any]) -> str:
     name = getattr(test, "__name__", type(test).__name__)
-    words = ", ".join(
-        f"{key}={' '.join(repr(value).split()):.80}" for key, value in options.items()
-    )
+    shown = {key: " ".join(repr(value).split())[:80] for key, value in options.items()}
+    if not np.isscalar(options.get("cluster", "")):
+        shown["cluster"] = "..."
+    words = ", ".join(f"{key}={value}" for key, value in shown.items())
     return f"{name}({words})" if words else name

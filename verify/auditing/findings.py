@@ -31,6 +31,8 @@ class Audit:
         The test and its options.
     data : str
         What was audited, in words.
+    rows : str
+        What the nulls assume of dependence between the rows.
     n : int
         The number of rows.
     pvalue : float
@@ -51,6 +53,7 @@ class Audit:
 
     test: str
     data: str
+    rows: str
     n: int
     pvalue: float
     level: float
@@ -92,7 +95,7 @@ class Audit:
             self.nulls,
             test=self.test,
             setting=f"{self.data}. On them, {self.test} gives a p-value of {self.pvalue:.3g}.",
-            remarks=[f"Verdict: {self.verdict}. {self.conclusion}", *self.notes],
+            remarks=[f"Verdict: {self.verdict}. {self.conclusion}", self.rows, *self.notes],
             n=self.n,
             level=self.level,
         )
@@ -113,7 +116,7 @@ class Audit:
                 f"  {null.name:<12} {null.size:>14.3f}  {low:.3f} to {high:.3f}  "
                 f"{null.replicates:>10,}  {null.verdict}"
             )
-        lines += _wrapped(self.conclusion)
+        lines += _wrapped(self.conclusion) + _wrapped(self.rows)
         return "\n".join(lines + [line for note in self.notes for line in _wrapped(note)])
 
 

@@ -4,22 +4,48 @@ A null fitted by the audited model is easier than the truth. It has lost the par
 that the model missed, which is the part that does the harm. So the nulls here put that part back.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from verify.arrays import Floats, Ints
-from verify.auditing.noise import Binary, Counts, Noise, Resampled
-from verify.auditing.terms import Terms, choose_for_both, squared_scores
-from verify.estimators.families import FAMILIES
+from verify.auditing.dependence import Dependence
+from verify.auditing.means import (
+    FittedMean,
+    Ranked,
+    constant_fit,
+    curved_fits,
+    forest_fits,
+    linear_fit,
+    shared_fits,
+)
+from verify.auditing.noise import Noise, Resampled, Tilted
+from verify.auditing.terms import Response, Terms, choose_for_both
+from verify.methods.diagnostics.dependence import dependent_rows
 from verify.methods.inputs.variables import Variable
 from verify.methods.models import Lassos, conditional_means
 
-SHARED_HURDLE = 2.5**2
 LEAST_SPREAD = 0.1  # of the average; a smaller one would blow up that row's residual
-TERMS_NAMED = 3
+LEFT_IN_BOTH = (
+    "the fits leave some of z's effect in both residuals, by shrinking it, by missing columns or "
+    "by overfitting"
+)
+WITH_THE_MEAN = "; or the test misses that both variances change with the means"
+IN_ORDER = "dependent rows, since both x and y resemble their values in neighbouring rows"
+IN_CLUSTERS = "dependent rows within clusters, which the test ignores or has too few clusters for"
+
+
+@dataclass(frozen=True)
+class Law:
+    """Of x or of y, in all rows."""
+
+    noise: Noise
+    copula: Dependence
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        return self.copula.repeated(self.noise.draw(rng, self.copula.chances(rng)))
 
 
 @dataclass(frozen=True)
@@ -28,187 +54,180 @@ class Null:
 
     name: str
     description: str
-    means: tuple[Floats, Floats]
-    noises: tuple[Noise, Noise]
+    x: Law
+    y: Law
     simpler: tuple[tuple[str, "Null"], ...] = ()
 
+    @property
+    def is_serial(self) -> bool:
+        return any(law.copula.is_serial for law in (self.x, self.y))
+
     def draw(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        return self.noises[0].draw(rng, self.means[0]), self.noises[1].draw(rng, self.means[1])
+        return self.x.draw(rng), self.y.draw(rng)
 
 
 @dataclass(frozen=True)
-class _FittedMean:
+class _Scatter:
+    """What one variable's best fit leaves, to be put around the mean of any fit."""
+
     values: Floats
-    family: str
-    index: Floats  # the linear predictor
-    selected: Ints
-    extra: int = 0  # the number of terms beside the selected columns
+    resampled: Resampled
+    uneven: bool
+    copula: Dependence
 
-    @property
-    def mean(self) -> Floats:
-        return FAMILIES[self.family].inverse_link(self.index)
+    @classmethod
+    def of(cls, fit: FittedMean, spread: Floats) -> Self:
+        resampled = Resampled.fitted(fit.values, fit.mean, fit.residuals, spread)
+        found = cls(fit.values, resampled, bool(np.ptp(spread)), fit.dependence)
+        noise = found.around(fit).noise
+        copula = fit.dependence.calibrated(lambda rng, c: Law(noise, c).draw(rng) - noise.mean)
+        return replace(found, copula=copula)
 
-    @property
-    def residuals(self) -> Floats:
-        """Enlarged for the degrees of freedom that the fit used."""
-        n = len(self.values)
-        freedom = max(n - 1 - len(self.selected) - self.extra, n / 4)
-        return (self.values - self.mean) * math.sqrt(n / freedom)
+    def around(self, fit: FittedMean) -> Law:
+        noise = replace(self.resampled, mean=self.copula.averaged(fit.mean))
+        if noise.suits(self.values):
+            return Law(noise, self.copula)
+        spread = noise.spread if self.uneven else None
+        return Law(Tilted.fitted(self.values, noise.mean, spread), self.copula)
+
+    def even(self) -> Self:
+        """With equal variances, as far as the bounds allow."""
+        if not self.uneven:
+            return self
+        spread = np.full(len(self.values), np.sqrt(np.mean(self.resampled.spread**2)))
+        resampled = replace(self.resampled, spread=spread)
+        return replace(self, resampled=resampled, uneven=False)
+
+    def independent(self) -> Self:
+        return replace(self, copula=Dependence(len(self.values)))
 
 
-def build_nulls(x: Variable, y: Variable, z: Floats, names: Sequence[str]) -> list[Null]:
-    """Two to four nulls. A binary variable is drawn as 0 and 1."""
-    shuffled = _shuffled(x.values, y.values)
-    if not (varying := np.flatnonzero(np.ptp(z, axis=0))).size:
-        return [shuffled]
+def build_nulls(
+    x: Variable, y: Variable, z: Floats, names: Sequence[str], clusters: Ints | None = None
+) -> list[Null]:
+    """One to five nulls. A binary variable is drawn as 0 and 1."""
+    varying = np.flatnonzero(np.ptp(z, axis=0))
     z = z[:, varying] - z[:, varying].mean(axis=0)
     z, names = z / z.std(axis=0), [names[j] for j in varying.tolist()]
+    constant = [constant_fit(variable.values) for variable in (x, y)]
+    if not varying.size:
+        fits = _with_dependence(constant, constant, z, clusters)
+        return [_shuffled([_Scatter.of(fit, np.ones(len(z))) for fit in fits], constant)]
+
     lassos = Lassos(z)
-    linear = [_linear_fit(lassos, z, variable) for variable in (x, y)]
-    relevance = np.max([np.abs(_standardised(fit.values) @ z) for fit in linear], axis=0)
-    order = np.argsort(-relevance, kind="stable")
-    ranked = z[:, order], [names[j] for j in order]
+    linear = [linear_fit(lassos, z, variable) for variable in (x, y)]
+    ranked = Ranked.of(z, names, linear)
+    linear, curved, curves = _curves_and_dependence(linear, z, ranked, clusters)
+    forest = forest_fits(linear, curved, z, ranked)
+    scatters, spreads = _scatters(forest or curved, ranked)
 
-    flexible, curves = _flexible_fits(linear, z, *ranked)
-    noises, even_noises, spreads = _noises(flexible, *ranked)
+    even = [scatter.even() for scatter in scatters]
+    independent = [scatter.independent() for scatter in even]
+    dependent = _dependence_as_a_cause(scatters)
+    bounded = all(isinstance(s.around(f).noise, Tilted) for s, f in zip(even, linear, strict=True))
 
-    def null(name: str, description: str, fits: Sequence[_FittedMean]) -> Null:
-        means = fits[0].mean, fits[1].mean
-        steps = []
-        if spreads:
-            cause = f"unequal variances, which change with {spreads}"
-            steps.append((cause, Null(f"{name}, even", "", means, even_noises)))
-        if fits is flexible:
-            cause = f"the models miss nonlinear confounding, through {curves}"
-            straight = linear[0].mean, linear[1].mean
-            steps.append((cause, Null(f"{name}, straight", "", straight, even_noises)))
-        cause = (
-            "the fits leave some of z's effect in both residuals, by shrinking it, by missing "
-            "columns or by overfitting"
+    def null(name: str, description: str, fits: Sequence[FittedMean], through: str = "") -> Null:
+        steps = [
+            (spreads and f"unequal variances, which change with {spreads}", even, fits),
+            (through and f"the models miss nonlinear confounding, through {through}", even, linear),
+            (dependent, independent, linear if through else fits),
+            (LEFT_IN_BOTH + WITH_THE_MEAN * bounded, independent, constant),
+        ]
+        simpler = tuple(
+            (cause, _null(f"{name}, step {k}", "", noises, means))
+            for k, (cause, noises, means) in enumerate(steps)
+            if cause
         )
-        return Null(name, description, means, noises, (*steps, (cause, shuffled)))
+        return replace(_null(name, description, scatters, fits), simpler=simpler)
 
-    nulls = [shuffled, null("linear", "x and y follow their own lasso fits", linear)]
-    if shared := _shared_fits(linear, z):
+    nulls = [
+        _shuffled(even, constant),
+        null("linear", "x and y follow their own lasso fits", linear),
+    ]
+    if shared := shared_fits(linear, z):
         nulls.append(null("shared mean", "x and y follow one lasso fit, as far as both do", shared))
     if curves:
-        nulls.append(null("nonlinear", f"the means also follow {curves}", flexible))
+        nulls.append(null("nonlinear", f"the means also follow {curves}", curved, curves))
+    if forest:
+        found = "a pattern that a random forest finds"
+        through = f"{curves}, and {found}" if curves else found
+        nulls.append(null("forest", f"the means also follow {found}", forest, through))
     return nulls
 
 
-def _shuffled(x: Floats, y: Floats) -> Null:
-    nothing, same = np.zeros(len(x)), np.ones(len(x))
-    description = "x and y are drawn from their own values, whatever z is"
-    return Null(
-        "shuffled", description, (nothing, nothing), (Resampled(same, x), Resampled(same, y))
-    )
+def _null(
+    name: str, description: str, scatters: Sequence[_Scatter], fits: Sequence[FittedMean]
+) -> Null:
+    x, y = (scatter.around(fit) for scatter, fit in zip(scatters, fits, strict=True))
+    return Null(name, description, x, y)
 
 
-def _linear_fit(lassos: Lassos, z: Floats, variable: Variable) -> _FittedMean:
-    """Whole numbers from zero are counts, if a log link fits them better than a straight line."""
-    values = variable.values
-    families = [variable.family]
-    if variable.family == "gaussian" and values.min() == 0 and not (values % 1).any():
-        families.insert(0, "poisson")
-    fits = []
-    for family in families:
-        lasso = lassos.fit("lasso", values, family)
-        fits.append(_FittedMean(values, family, lasso.intercept + z @ lasso.coef, lasso.selected))
-    return min(fits, key=lambda fit: fit.residuals @ fit.residuals)
+def _shuffled(scatters: Sequence[_Scatter], constant: Sequence[FittedMean]) -> Null:
+    null = _null("shuffled", "z has no effect on x or y", scatters, constant)
+    if not (cause := _dependence_as_a_cause(scatters)):
+        return null
+    independent = _null("independent", "", [each.independent() for each in scatters], constant)
+    return replace(null, simpler=((cause, independent),))
 
 
-def _refitted(fit: _FittedMean, z: Floats, extra: Floats) -> _FittedMean:
-    """Fit again with further terms, and do not shrink those."""
-    if not extra.size:
-        return fit
-    p, family = z.shape[1], FAMILIES[fit.family]
-    coef = Lassos(np.hstack([z, extra])).fit("lasso", fit.values, fit.family).coef[:p]
-    design = np.column_stack([z @ coef, extra])
-    mean = conditional_means("glm", design, fit.values, fit.family)
-    index = family.link(np.clip(mean, family.support[0] + 1e-9, family.support[1] - 1e-9))
-    return _FittedMean(fit.values, fit.family, index, np.flatnonzero(coef), extra.shape[1])
+def _dependence_as_a_cause(scatters: Sequence[_Scatter]) -> str:
+    copulas = [scatter.copula for scatter in scatters if scatter.copula.share]
+    return "" if not copulas else IN_ORDER if copulas[0].is_serial else IN_CLUSTERS
 
 
-def _shared_fits(linear: Sequence[_FittedMean], z: Floats) -> list[_FittedMean] | None:
-    """Let one variable follow the other's fit, if it is seen to.
+def _curves_and_dependence(
+    linear: list[FittedMean], z: Floats, ranked: Ranked, clusters: Ints | None
+) -> tuple[list[FittedMean], list[FittedMean], str]:
+    """A missed curve in sorted rows looks like dependence, and dependence looks like a curve.
 
-    A fit holds some of its own variable's noise. That variable is therefore held fixed, so that a
-    real link between x and y is not taken for confounding.
+    So the curves get the first turn. If dependence is left, they must hold up against it.
     """
-    scores = [
-        squared_scores(
-            _standardised(lead.index)[:, None], other.values, lead.values[:, None], other.family
-        )[0]
-        for lead, other in zip(linear, linear[::-1], strict=True)
-    ]
-    if max(scores) < SHARED_HURDLE:
-        return None
-    fits, lead = list(linear), int(np.argmax(scores))
-    fits[1 - lead] = _refitted(fits[1 - lead], z, linear[lead].index[:, None])
-    return fits
+    curved, curves = curved_fits(linear, z, ranked)
+    linear = _with_dependence(linear, curved, z, clusters)
+    if not any(fit.dependence.share for fit in linear):
+        return linear, curved, curves
+    if any(fit.dependence.is_serial for fit in linear):
+        # Curves in time take up most of a series' dependence, so it is measured without them.
+        linear = _with_dependence(linear, linear, z, clusters)
+    else:
+        linear = _with_dependence(linear, curved_fits(linear, z, ranked)[0], z, clusters)
+    return linear, *curved_fits(linear, z, ranked)
 
 
-def _flexible_fits(
-    linear: Sequence[_FittedMean], z: Floats, ranked: Floats, names: list[str]
-) -> tuple[list[_FittedMean], str]:
-    """The fits with whatever nonlinear terms they need, and those terms in words."""
-    terms = Terms.of(*_with_fits(linear, ranked, names))
-    n, p = z.shape
-    used = np.arange(p) if p <= n / 5 else np.union1d(linear[0].selected, linear[1].selected)
-    responses = [(fit.values, fit.index[:, None], fit.family) for fit in linear]
-    chosen = choose_for_both(terms.beyond(z[:, used]), responses)
-    fits = [_refitted(f, z, terms.values[:, own]) for f, own in zip(linear, chosen, strict=True)]
-    return fits, _in_words(terms, chosen)
+def _with_dependence(
+    fits: Sequence[FittedMean], best: Sequence[FittedMean], z: Floats, clusters: Ints | None
+) -> list[FittedMean]:
+    """`fits`, with the dependence that the residuals of the `best` ones show."""
+    (x, r_x), (y, r_y) = ((fit.values, fit.residuals) for fit in best)
+    if not (r_x.any() and r_y.any()):
+        return list(fits)
+    # A real effect would pass one variable's dependence on to the other.
+    own = r_x - (r_x @ r_y) / (r_y @ r_y) * r_y, r_y - (r_x @ r_y) / (r_x @ r_x) * r_x
+    if dependent_rows(x, y, z, r_x, r_y, clusters):
+        found = [Dependence.along(residuals) for residuals in own]
+    elif clusters is not None:
+        found = [Dependence.within(clusters, *pair) for pair in zip((x, y), own, strict=True)]
+    else:
+        found = [Dependence(len(z))] * 2
+    return [replace(fit, dependence=each) for fit, each in zip(fits, found, strict=True)]
 
 
-def _noises(
-    fits: Sequence[_FittedMean], ranked: Floats, names: list[str]
-) -> tuple[tuple[Noise, Noise], tuple[Noise, Noise], str]:
-    """The noises, the same with equal variances, and in words what the variances follow."""
-    terms = Terms.of(*_with_fits(fits, ranked, names), linear=True)
-    n = len(ranked)
-    # A log-linear fit to the residuals' sizes. Binary and count variables need none of their own.
-    sizes = [_sizes(fit) for fit in fits]
-    chosen = choose_for_both(terms, [(size, np.empty((n, 0)), "poisson") for size in sizes])
-    pairs: list[tuple[Noise, Noise]] = []
-    for fit, size, own in zip(fits, sizes, chosen, strict=True):
-        noise: Noise
-        if fit.family == "gaussian":
-            spread = conditional_means("glm", terms.values[:, own], size, "poisson") * np.ones(n)
-            noise = Resampled.fitted(fit.values, fit.residuals, spread.clip(LEAST_SPREAD))
-            even = np.full(n, math.sqrt(np.mean(noise.spread**2)))
-            pairs.append((noise, replace(noise, spread=even)))
-        else:
-            noise = Binary() if fit.family == "binomial" else Counts.fitted(fit.residuals, fit.mean)
-            pairs.append((noise, noise))
-    noises, even_noises = zip(*pairs, strict=True)
-    return noises, even_noises, _in_words(terms, chosen)
+def _scatters(fits: Sequence[FittedMean], ranked: Ranked) -> tuple[list[_Scatter], str]:
+    """With a log-linear fit to the residuals' sizes, and in words what those follow."""
+    terms = Terms.of(*ranked.with_fits(fits), linear=True)
+    n = len(ranked.columns)
+    responses = [Response(_sizes(f), np.empty((n, 0)), "poisson", f.dependence) for f in fits]
+    chosen, _ = choose_for_both(terms, responses)
+    scatters = []
+    for fit, sizes, own in zip(fits, responses, chosen, strict=True):
+        spread = conditional_means("glm", terms.values[:, own], sizes.values, "poisson") * np.ones(
+            n
+        )
+        scatters.append(_Scatter.of(fit, spread.clip(LEAST_SPREAD)))
+    return scatters, terms.in_words(chosen)
 
 
-def _sizes(fit: _FittedMean) -> Floats:
-    sizes = np.abs(fit.residuals) if fit.family == "gaussian" else np.ones(len(fit.values))
-    return sizes / sizes.mean()
-
-
-def _with_fits(
-    fits: Sequence[_FittedMean], ranked: Floats, names: list[str]
-) -> tuple[Floats, list[str]]:
-    """A fit that combines columns counts as one more: a wrong link bends along it."""
-    more = {
-        f"the fit of {name}": _standardised(fit.index)
-        for name, fit in zip("xy", fits, strict=True)
-        if len(fit.selected) + fit.extra > 1
-    }
-    return np.column_stack([*more.values(), ranked]), [*more, *names]
-
-
-def _in_words(terms: Terms, chosen: Sequence[Sequence[int]]) -> str:
-    """Those that x and y share come first."""
-    ranked = sorted([*chosen[0], *chosen[1]], key=lambda j: not all(j in own for own in chosen))
-    words = list(dict.fromkeys(terms.names[j] for j in ranked))
-    more = len(words) - TERMS_NAMED
-    return ", ".join(words[:TERMS_NAMED]) + (f" and {more} more" if more > 0 else "")
-
-
-def _standardised(values: Floats) -> Floats:
-    return (values - values.mean()) / values.std() if np.ptp(values) else np.zeros(len(values))
+def _sizes(fit: FittedMean) -> Floats:
+    """A binary variable's spread is fixed by its mean."""
+    sizes = np.abs(fit.residuals)
+    return sizes / sizes.mean() if fit.family != "binomial" and sizes.any() else np.ones(len(sizes))

@@ -121,7 +121,7 @@ def measure(
     for null, size in zip(nulls, sizes, strict=True):
         calls, streams = Calls(), Streams(seed, f"audit/{null.name}")
         counted = CountedTrial(replace(trial, null=null), streams, 1, runner, calls)
-        jobs.append((size, calls, partial(counted.block, len(null.means[0]))))
+        jobs.append((size, calls, partial(counted.block, null.x.copula.n)))
 
     def progress() -> tuple[str, float]:
         return f"{doing}: {sum(size.replicates for size in sizes):,} replicates", 0

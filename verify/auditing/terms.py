@@ -4,23 +4,31 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.stats import rankdata
 
 from verify.arrays import Floats
+from verify.auditing.dependence import Dependence
 from verify.estimators.families import FAMILIES
-from verify.methods.models import conditional_means, cross_fit_splits
+from verify.methods.models import conditional_means
 
 MOST_NUMBERS = 10**7  # held at once by the curves, and by the products
 MOST_FACTORS = 30  # columns whose products are tried
 MOST_CHOSEN = 12
 WAVES = 8
 CURVES_PER_COLUMN = WAVES + 8
-# A term that the other variable needs is one hypothesis, not one of many, so t > 2.5 will do.
+# A term that the other variable needs is one hypothesis of a few, so about t > 2.5 will do.
 LENT_HURDLE = 2.5**2
-FOLDS = 5
+TERMS_NAMED = 3
+
+
+class Response(NamedTuple):
+    values: Floats
+    base: Floats  # the columns that are in its model already
+    family: str
+    dependence: Dependence
 
 
 @dataclass(frozen=True)
@@ -61,26 +69,39 @@ class Terms:
     def lent(self, chosen: Sequence[int]) -> Self:
         """Only the `chosen` can be taken, and more easily."""
         hurdles = np.full(len(self.names), np.inf)
-        hurdles[list(chosen)] = LENT_HURDLE
+        hurdles[list(chosen)] = LENT_HURDLE + 2 * math.log(len(chosen))
         return replace(self, hurdles=hurdles)
+
+    def under(self, dependence: Dependence) -> Self:
+        """Dependent noise looks like a curve in any column that is dependent too."""
+        return replace(self, hurdles=self.hurdles * dependence.design_effects(self.values))
+
+    def in_words(self, chosen: Sequence[Sequence[int]]) -> str:
+        """Those that x and y share come first."""
+        ranked = sorted([*chosen[0], *chosen[1]], key=lambda j: not all(j in own for own in chosen))
+        words = list(dict.fromkeys(self.names[j] for j in ranked))
+        more = len(words) - TERMS_NAMED
+        return ", ".join(words[:TERMS_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def choose_for_both(
-    terms: Terms, responses: Sequence[tuple[Floats, Floats, str]]
-) -> list[list[int]]:
-    """The terms of each (response, base columns, family).
+    terms: Terms, responses: Sequence[Response]
+) -> tuple[list[list[int]], list[Floats | None]]:
+    """The terms of each response and, if it has some of its own, their predictions out of sample.
 
     A response keeps what the search finds only if the search predicts better out of sample. It
     then tries the other's terms, because a term that both need is what confounds.
     """
-    own = []
-    for response, base, family in responses:
-        chosen = forward_search(terms, response, base, family)
-        own.append(chosen if chosen and _predicts_better(terms, response, base, family) else [])
+    own, predictions = [], []
+    for response in responses:
+        offered = terms.under(response.dependence)
+        chosen = forward_search(offered, *response[:3])
+        predictions.append(_better_predictions(offered, *response) if chosen else None)
+        own.append([] if predictions[-1] is None else chosen)
     return [
-        forward_search(terms.lent(theirs), *response, start=ours) if theirs else ours
-        for response, ours, theirs in zip(responses, own, own[::-1], strict=True)
-    ]
+        forward_search(terms.lent(theirs).under(r.dependence), *r[:3], ours) if theirs else ours
+        for r, ours, theirs in zip(responses, own, own[::-1], strict=True)
+    ], predictions
 
 
 def forward_search(
@@ -112,20 +133,24 @@ def squared_scores(candidates: Floats, response: Floats, design: Floats, family:
     return freedom * explained / np.maximum(total - explained, 1e-12 * total + 1e-300)
 
 
-def _predicts_better(terms: Terms, response: Floats, base: Floats, family: str) -> bool:
-    """Cross-validate the whole search against the base alone."""
-    margin = 0.5 / len(response) * np.ptp(response)
-    gain = 0.0
-    for split in cross_fit_splits(len(response), FOLDS):
+def _better_predictions(
+    terms: Terms, response: Floats, base: Floats, family: str, dependence: Dependence
+) -> Floats | None:
+    """Cross-validate the whole search. None unless it beats the base alone."""
+    means = np.empty((2, len(response)))
+    for split in dependence.splits():
         train, test = split
         seen = replace(terms, values=terms.values[train])
         chosen = forward_search(seen, response[train], base[train], family)
-        for sign, design in ((1, base), (-1, np.hstack([base, terms.values[:, chosen]]))):
-            mean = conditional_means("glm", design, response, family, [split])[test]
-            # One wild extrapolation should not outweigh all the other rows.
-            mean = np.clip(mean, response.min() + margin, response.max() - margin)
-            gain += sign * FAMILIES[family].deviance(response[test], mean).sum()
-    return gain > 0
+        for mean, design in zip(
+            means, (base, np.hstack([base, terms.values[:, chosen]])), strict=True
+        ):
+            mean[test] = conditional_means("glm", design, response, family, [split])[test]
+    # One wild extrapolation should not outweigh all the other rows.
+    margin = 0.5 / len(response) * np.ptp(response)
+    means = means.clip(response.min() + margin, response.max() - margin)
+    without, searched = FAMILIES[family].deviance(response, means).sum(axis=1)
+    return means[1] if searched < without else None
 
 
 def _curves(column: Floats) -> Iterator[Floats]:
