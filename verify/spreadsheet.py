@@ -171,6 +171,8 @@ def _find_header(path: Path, text: str, wanted: set[str]) -> tuple[str, int, lis
 def _reason_to_pass_over(line: int, fields: list[str], header_line: int, header: list[str]) -> str:
     if not fields:
         return "Skipped as blank"
+    if fields == ["```"]:
+        return "Skipped as a Markdown fence"
     if line < header_line:
         return "Skipped as a title, above the header"
     # Pasting two files together repeats the header.
@@ -252,5 +254,7 @@ def _decode(path: Path) -> tuple[str, list[str]]:
             f"The file is not valid Unicode. It was read as {encoding}, so names may look odd."
         ]
     if "\0" in text.rstrip("\0"):
-        raise UsageError(f"{path} is not a text file; if it is compressed, unpack it")
+        raise UsageError(
+            f"{path} has NUL bytes, so is not a text file; if it is compressed, unpack it"
+        )
     return INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n"), notes

@@ -6,9 +6,13 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from scipy.stats import pearsonr
+from sklearn.model_selection import KFold
+from statsmodels.datasets import macrodata
 
 import verify
+from verify.auditing.given import Given, prepare
 from verify.cli import main
 from verify.engine.evidence import store
 
@@ -108,6 +112,23 @@ def test_a_users_test_gets_the_complete_rows_and_their_own_labels(litters):
     found = verify.audit(*data, test=test, missing="drop", rng=0, **options)
     assert (found.verdict, found.n) == ("sound", 233)
     assert found.notes == ("Dropped 7 of 240 rows for missing values.",)
+
+
+def test_listed_folds_number_the_rows_as_given(noise):
+    z, x, y = noise
+    folds = list(KFold(3).split(z))
+    options = {"x_model": "glm", "y_model": "glm", "cross_fit": folds, "missing": "drop"}
+    z = np.where(z > 2, np.nan, z)
+    _, trial, _ = prepare(Given(x, y, z, missing="drop"), verify.gcm, options)
+    x_kept, y_kept = x[~np.isnan(z)], y[~np.isnan(z)]
+    assert trial.pvalue(x_kept, y_kept, None) == verify.gcm(x, y, z, **options).pvalue
+
+
+def test_a_series_unrelated_to_real_inflation_is_blamed_on_dependent_rows():
+    table = macrodata.load_pandas().data
+    x = lfilter([1], [1, -table.unemp.autocorr()], np.random.default_rng(0).normal(size=len(table)))
+    found = verify.audit(x, table.infl, table.realgdp, **GLM)
+    assert found.cause.startswith("Likely cause: dependent rows")
 
 
 def test_a_test_with_its_own_meaning_for_cluster_or_missing_keeps_it(noise):

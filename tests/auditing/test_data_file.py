@@ -38,6 +38,7 @@ SAME = {
     "spaces after quotes": CLEAN.replace("north", '"north" '),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "a title with quotes": '"Dose" study\n' + CLEAN,
+    "a Markdown fence": f"```csv\n{CLEAN}```\n",
     "wide digits": CLEAN.replace("300", "３００"),
     "typographic minus": CLEAN.replace("-", "−"),
     "a pandas index": EXPECTED.to_csv(),
@@ -119,6 +120,7 @@ def test_a_separator_that_could_be_either_must_be_settled(tmp_path, decimal, val
         (CLEAN.replace("income", ""), {}, "column 3 has values but no name"),
         (CLEAN.partition("\n")[0], {}, "no rows"),
         (CLEAN, {"z": ["site"], "factors": ["income"]}, "'income', which is not among"),
+        (CLEAN.replace("site", "site,more"), {}, "'more' is empty, and it has no value in any row"),
         (CLEAN, {"cluster": "sight"}, "no column 'sight'"),
         (CLEAN, {"missing": ["north", "south"], "drop_missing": True}, "every row .* 'site'"),
         (f"{CLEAN}1,0,7,North\n", {"cluster": "site"}, "row 5: .*spell them alike"),
@@ -191,7 +193,8 @@ def test_a_likely_code_is_named_and_the_advice_removes_it(tmp_path, values, code
 
 
 @pytest.mark.parametrize(
-    "values", [range(100), range(-99, 0), [-1, 0, 1], [0, 9], range(2, 10), [0.5, 3.25, 7.5, 9]]
+    "values",
+    [range(100), range(-99, 0), [-1, 0, 1], [0, 9], range(2, 10), [-3, -1.5, -1.4, -1.3, -1.2]],
 )
 def test_a_value_that_continues_the_others_is_no_code(tmp_path, values):
     assert not read_with(tmp_path, list(values)).doubts

@@ -73,6 +73,8 @@ class Column:
     def refuse(self, gaps: Bools) -> None:
         if not gaps.any():
             return
+        if gaps.all():
+            raise self.error(0, "and it has no value in any row; list the covariates with --z")
         first, lines = int(gaps.argmax()), self.rows(gaps).lines
         also = f" (in {rows_in_words(lines)})" if len(lines) > 1 else ""
         cause = f"a missing value{also}; fill it in, or leave such rows out with --drop-missing"

@@ -101,13 +101,20 @@ def _likely_codes(numbers: Floats) -> list[float]:
             code, rest = inward[count - 1], inward[count:]
             if not CODE.fullmatch(f"{code:.15g}"):
                 break
-            gap, usual = (
-                abs(rest[0] - code),
-                np.quantile(np.abs(np.diff(rest)), 0.8, method="lower"),
-            )
-            if gap >= CODE_GAP * usual or (code < -CODE_GAP and rest.min() >= 0):
+            if _stands_apart(code, rest):
                 found += inward[:count].tolist()
     return list(dict.fromkeys(found))
+
+
+def _stands_apart(code: float, rest: Floats) -> bool:
+    """`rest` is sorted, from the value nearest the code."""
+    if code <= -1 and rest.min() >= 0 and (code < -CODE_GAP or (rest % 1).any()):
+        return True
+    # A measurement with decimals can end at a single digit by chance.
+    if abs(code) < 10 and (rest % 1).any():
+        return False
+    usual = np.quantile(np.abs(np.diff(rest)), 0.8, method="lower")
+    return bool(abs(rest[0] - code) >= CODE_GAP * usual)
 
 
 def _looks_like_labels(column: Column, numbers: Floats) -> bool:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from verify.auditing.diagnosis import BUILT_IN, has_named_models
 from verify.auditing.nulls import Null, build_nulls
 from verify.auditing.sizes import NullTrial
+from verify.methods.inputs.cross_fit import read_splits
 from verify.methods.inputs.dataset import Dataset, read_dataset
 from verify.methods.inputs.missing import keep_rows
 from verify.whole_test import WholeTest
@@ -48,6 +49,9 @@ def prepare(
     if data.clusters is not None and WholeTest(test).accepts("cluster"):
         labels = data.clusters if built_in else keep_rows(given.cluster, data.kept)
         options = options | {"cluster": labels}
+    if built_in and data.kept is not None and isinstance(options.get("cross_fit"), list | tuple):
+        # Such a list numbers the rows as they were before any were dropped.
+        options = options | {"cross_fit": read_splits(options["cross_fit"], data, None)}
     # The built-in models would turn z into this matrix in every replicate.
     by_name = built_in and has_named_models(options)
     codings = tuple((variable.low, variable.span) for variable in (data.x, data.y))
