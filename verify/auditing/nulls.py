@@ -188,7 +188,8 @@ def _curves_and_dependence(
         return linear, curved, curves
     if any(fit.dependence.is_serial for fit in linear):
         # Curves in time take up most of a series' dependence, so it is measured without them.
-        linear = _with_dependence(linear, linear, z, clusters)
+        pairs = zip(linear, _own_residuals(linear), strict=True)
+        linear = [replace(fit, dependence=Dependence.along(own)) for fit, own in pairs]
     else:
         linear = _with_dependence(linear, curved_fits(linear, z, ranked)[0], z, clusters)
     return linear, *curved_fits(linear, z, ranked)
@@ -201,15 +202,22 @@ def _with_dependence(
     (x, r_x), (y, r_y) = ((fit.values, fit.residuals) for fit in best)
     if not (r_x.any() and r_y.any()):
         return list(fits)
-    # A real effect would pass one variable's dependence on to the other.
-    own = r_x - (r_x @ r_y) / (r_y @ r_y) * r_y, r_y - (r_x @ r_y) / (r_x @ r_x) * r_x
-    if dependent_rows(x, y, z, r_x, r_y, clusters):
+    own = _own_residuals(best)
+    # A series would lose the dependence within clusters whose rows are scattered.
+    in_runs = clusters is None or (np.diff(clusters) >= 0).all()
+    if in_runs and dependent_rows(x, y, z, r_x, r_y, clusters):
         found = [Dependence.along(residuals) for residuals in own]
     elif clusters is not None:
         found = [Dependence.within(clusters, *pair) for pair in zip((x, y), own, strict=True)]
     else:
         found = [Dependence(len(z))] * 2
     return [replace(fit, dependence=each) for fit, each in zip(fits, found, strict=True)]
+
+
+def _own_residuals(fits: Sequence[FittedMean]) -> tuple[Floats, Floats]:
+    """Each without what the other explains, since a real effect would pass dependence on."""
+    r_x, r_y = (fit.residuals for fit in fits)
+    return r_x - (r_x @ r_y) / (r_y @ r_y) * r_y, r_y - (r_x @ r_y) / (r_x @ r_x) * r_x
 
 
 def _scatters(fits: Sequence[FittedMean], ranked: Ranked) -> tuple[list[_Scatter], str]:
