@@ -104,7 +104,7 @@ def test_audits_inside_joblib_leak_no_state(backend, workers, pytester):
     script = pytester.makepyfile(f"""
         import warnings, joblib
         from threadpoolctl import threadpool_info
-        from tests.auditing.test_users_code import audited
+        from test_users_code import audited
 
         if __name__ == "__main__":
             audited(1)
@@ -113,7 +113,7 @@ def test_audits_inside_joblib_leak_no_state(backend, workers, pytester):
             jobs = [joblib.delayed(audited)({workers})] * 2
             print(joblib.Parallel(2, backend={backend!r})(jobs), state() == before)
     """)
-    pytester._monkeypatch.setenv("PYTHONPATH", str(pytester._request.config.rootpath))
+    pytester._monkeypatch.setenv("PYTHONPATH", str(pytester._request.path.parent))
     assert pytester.runpython(script).outlines == ["['sound', 'sound'] True"]
 
 
