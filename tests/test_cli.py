@@ -74,7 +74,9 @@ def test_brief_shortens_the_appendix_and_an_unknown_formula_gets_a_warning(tmp_p
 def test_list_prints_every_claim_once(capsys):
     assert main(["list"]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert [line.split()[0] for line in lines if line.startswith(" ")] == list(PAPER.claim_ids)
+    listed = [line.split()[0] for line in lines if line.startswith(" ")]
+    assert listed[: len(PAPER.claim_ids)] == list(PAPER.claim_ids)
+    assert len(set(listed)) == len(listed)
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])

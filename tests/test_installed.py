@@ -69,7 +69,7 @@ def test_verify_run_writes_the_report_whatever_the_folders_own_settings(run, tmp
 
 
 def test_verify_list_finds_the_packaged_checks(run, tmp_path):
-    assert len(re.findall(r"(?m)^  \S+-\S+ ", run(tmp_path, "verify", "list").stdout)) == 35
+    assert len(re.findall(r"(?m)^  \S+ ", run(tmp_path, "verify", "list").stdout)) == 41
 
 
 def test_the_tutorial_passes_under_plain_pytest(run, tmp_path):

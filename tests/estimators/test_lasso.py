@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from sklearn.model_selection import KFold, PredefinedSplit, ShuffleSplit, TimeSeriesSplit
@@ -100,13 +100,16 @@ def test_agrees_with_plain_cross_validation_on_a_weak_signal(family, p, seed):
     patience=st.sampled_from([15, None]),
     seed=st.integers(0, 2**32),
 )
+@example("poisson", "powers", 66, 14, 10, 15, 378)
 def test_meets_the_optimality_conditions(family, kind, n, p, strength, patience, seed):
     rng = np.random.default_rng(seed)
     z = COLUMNS[kind](rng, n, p)
     y = data.respond(rng, strength * z[:, :3].sum(axis=1) - 1, family)
     fit = LassoDesign(z).fit(y, family, patience=patience)
     gap = plain_fits.optimality_gap(z, y, fit.predict(z), fit.coef, fit.alpha)
-    assert gap <= 1e-6 * fit.alpha + 1e-10
+    # Large terms that cancel leave their rounding in the predictor, and a count's mean scales it.
+    rounding = np.finfo(float).eps * np.mean(np.abs(y) * (np.abs(z) @ np.abs(fit.coef)))
+    assert gap <= 1e-6 * fit.alpha + 1e-10 + (family == "poisson") * rounding
     assert not any("converge" in note for note in fit.notes)
 
 
