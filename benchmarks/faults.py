@@ -331,7 +331,7 @@ FAULTS = [
         FIT,
         'if family == "binomial" else means',
         'if family == "binomial" else np.sqrt(means)',
-        "corollary-3/every_pair",
+        "definitions",
     ),
     # Beyond the paper.
     Fault(

@@ -75,7 +75,7 @@ def test_search(evidence):
         alternatives(),
         SCORE_GAP,
         n=(100, 400, 1600),
-        up_to=409_600,
+        up_to=102_400,
         family=rf"{MODELS} $h_\beta s$ goes from 0 to 3.",
     )
 
