@@ -7,7 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from verify.compiler import compile_at_once
+
 pytest_plugins = ["pytester"]
+compile_at_once()  # Otherwise the cache would decide which form of a kernel is tested.
 
 NO_AUTHORS_RESULTS = "needs the authors' results; see docs/study.md"
 LOOPBACK = "127.0.0.1"

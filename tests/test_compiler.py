@@ -1,4 +1,4 @@
-"""The cache of compiled code, tried on a tiny kernel in a folder of its own."""
+"""When code is compiled, what is said of it, and its cache, tried on a tiny kernel."""
 
 import os
 import shutil
@@ -21,11 +21,21 @@ CALLER = """
 from callee import factor
 from compiler import entry
 
-@entry
+@entry("the scale", seconds=lambda x: x)
 def scale(x):
     return factor() * x
 
-print(scale(10), sum(scale.stats.cache_hits.values()))
+def report(*xs):
+    total = sum(map(scale, xs))
+    stats = scale.compiled.stats
+    print(total, sum(stats.cache_hits.values()), sum(stats.cache_misses.values()))
+"""
+# Compiling takes as long as the test says, however fast the machine is.
+SLOWLY = """
+import time, numba.core.dispatcher as dispatcher, verify.compiler
+verify.compiler._QUIET_SECONDS = {quiet}
+usual = dispatcher._FunctionCompiler.compile
+dispatcher._FunctionCompiler.compile = lambda *given: time.sleep(1) or usual(*given)
 """
 
 
@@ -37,27 +47,63 @@ def kernels(tmp_path):
     return tmp_path
 
 
-def start(folder, **variables):
+def start(folder, code="report(10)", **variables):
     inherited = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
-    command = [sys.executable, "-B", "-c", "import caller"]
-    env = inherited | variables
-    return subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.PIPE, text=True)
+    command = [sys.executable, "-B", "-c", f"from caller import *\n{code}"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, cwd=folder, env=inherited | variables, text=True, **pipes)
 
 
-def value_and_hits(process):
+def value_loads_and_compilations(process):
     return tuple(map(int, process.communicate()[0].split()))
 
 
-def test_workers_that_start_cold_leave_a_cache_that_an_edit_expires(kernels):
+def test_workers_that_start_cold_compile_once_and_leave_a_cache_that_an_edit_expires(kernels):
     workers = [start(kernels) for _ in range(3)]
-    assert [value_and_hits(worker)[0] for worker in workers] == [20] * 3
-    assert value_and_hits(start(kernels)) == (20, 1)
+    found = sorted(map(value_loads_and_compilations, workers))
+    assert found == [(20, 0, 1), (20, 1, 0), (20, 1, 0)]
     (kernels / "callee.py").write_text(CALLEE.format(3))
-    assert value_and_hits(start(kernels)) == (30, 0)
+    assert value_loads_and_compilations(start(kernels)) == (30, 0, 1)
 
 
 def test_nowhere_to_write(kernels):
     # A file where a folder should be blocks even the superuser, unlike permissions.
     blocked = kernels / "__pycache__"
     blocked.touch()
-    assert value_and_hits(start(kernels, HOME=str(blocked), XDG_CACHE_HOME=str(blocked))) == (20, 0)
+    process = start(kernels, HOME=str(blocked), XDG_CACHE_HOME=str(blocked))
+    assert value_loads_and_compilations(process) == (20, 0, 1)
+
+
+def test_small_calls_run_uncompiled_until_they_add_up_or_the_cache_has_the_kernel(kernels):
+    assert value_loads_and_compilations(start(kernels, "report(1, 1, 1)")) == (6, 0, 0)
+    assert value_loads_and_compilations(start(kernels, "report(1, 1, 1, 1, 1)")) == (10, 0, 1)
+    assert value_loads_and_compilations(start(kernels, "report(1)")) == (2, 1, 0)
+
+
+def test_a_simulation_never_runs_uncompiled(kernels):
+    code = "from verify.engine import Runner; Runner(); report(1)"
+    assert value_loads_and_compilations(start(kernels, code)) == (2, 0, 1)
+
+
+def test_numba_can_be_switched_off(kernels):
+    process = start(kernels, "print(scale(10))", NUMBA_DISABLE_JIT="1")
+    assert process.communicate() == ("20\n", "")
+
+
+LINE = "dcrt-verify is compiling the scale. It is kept for later runs.\n"
+
+
+@pytest.mark.parametrize(("quiet", "said"), [(0.5, LINE), (600, "")])
+def test_only_a_slow_compilation_is_announced(kernels, quiet, said):
+    assert start(kernels, SLOWLY.format(quiet=quiet) + "report(10, 10)").communicate()[1] == said
+
+
+def test_a_worker_announces_through_its_run(kernels):
+    work = SLOWLY.format(quiet=0.5) + "import caller; caller.scale(10)"
+    code = f"""
+from verify.engine.run.workers import Processes
+workers = Processes(1, say=print)
+list(workers.map(lambda code: exec(code, {{}}), [{work!r}]))
+workers.close()
+"""
+    assert start(kernels, code).communicate() == (LINE, "")

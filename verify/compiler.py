@@ -1,33 +1,149 @@
-"""Compiling a folder's loops with numba, and caching the result."""
+"""Compiling a folder's loops with numba when that pays, and caching the result.
+
+Compiling takes seconds, and Python runs the same source on small data in less. So a kernel that is
+not yet in the cache runs uncompiled until it has used up an allowance of work.
+"""
 
 import hashlib
-from collections.abc import Callable
+import inspect
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numba
-from numba.extending import register_jitable
+import numpy as np
+
+from verify.terminal import to_the_terminal
+
+UNCOMPILED_SECONDS = 3.0  # for each kernel, in each process
+_QUIET_SECONDS = 2.0
+_LONGEST_WAIT = 120.0  # for another process, which may have been suspended
+
+
+@dataclass
+class _Policy:
+    at_once: bool = False
+    say: Callable[[str], None] = to_the_terminal
+
+
+_POLICY = _Policy()
+
+
+def compile_at_once() -> None:
+    """For a process that runs simulations, whose last digits must not depend on the cache."""
+    _POLICY.at_once = True
+
+
+def announce_to(say: Callable[[str], None]) -> Callable[[str], None]:
+    """Choose who hears of a slow compilation. Returns the last choice."""
+    usual, _POLICY.say = _POLICY.say, say
+    return usual
+
+
+class Kernel:
+    """A function that Python calls. `seconds` estimates a call's time when it is not compiled.
+
+    The allowance counts these estimates and not the clock, so a script always takes one route.
+    """
+
+    def __init__(self, compiled: Any, title: str, seconds: Callable[..., float]) -> None:
+        self.compiled, self._title, self._seconds = compiled, title, seconds
+        self._spent, self._is_ready = 0.0, not hasattr(compiled, "py_func")  # NUMBA_DISABLE_JIT
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        if self._is_ready:
+            return self.compiled(*arguments, **named)
+        is_cached = self._is_cached()
+        self._spent += self._seconds(*arguments, **named)
+        if self._spent <= UNCOMPILED_SECONDS and not (is_cached or _POLICY.at_once):
+            return self.uncompiled(*arguments, **named)
+        self._compile(arguments, named, is_cached)
+        self._is_ready = True
+        return self.compiled(*arguments, **named)
+
+    def uncompiled(self, *arguments: Any, **named: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return self.compiled.py_func(*arguments, **named)
+
+    def _is_cached(self) -> bool:
+        folder, (major, minor) = self.compiled.stats.cache_path, sys.version_info[:2]
+        index = f"*.{self.compiled.__qualname__}-*.py{major}{minor}*.nbi"
+        return folder is not None and any(Path(folder).glob(index))
+
+    def _compile(self, arguments: tuple[Any, ...], named: dict[str, Any], is_cached: bool) -> None:
+        """Processes that start together take turns, so that all but one find it in the cache."""
+        import filelock
+        import numba
+
+        bound = inspect.signature(self.compiled.py_func).bind(*arguments, **named)
+        folder = self.compiled.stats.cache_path
+        kept = "It is kept for later runs." if folder else "Set NUMBA_CACHE_DIR to keep it."
+        with ExitStack() as stack:
+            if folder and not is_cached:
+                lock = filelock.FileLock(Path(folder, f"{self.compiled.__name__}.lock"))
+                waiting = f"dcrt-verify is waiting for another process to compile {self._title}."
+                with _if_slow(waiting), suppress(OSError, NotImplementedError):
+                    stack.enter_context(lock.acquire(_LONGEST_WAIT))
+            compiling = f"dcrt-verify is compiling {self._title}. {kept}"
+            # Until numba has missed its cache, it may only be loading.
+            with _if_slow(compiling, once=lambda: self.compiled.stats.cache_misses):
+                self.compiled.compile(tuple(map(numba.typeof, bound.args)))
+
+
+@contextmanager
+def _if_slow(line: str, once: Callable[[], object] = lambda: True) -> Iterator[None]:
+    is_over = threading.Event()
+
+    def watch() -> None:
+        is_over.wait(_QUIET_SECONDS)
+        while not is_over.wait(0.05):
+            if once():
+                return _POLICY.say(line)
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        watcher.join()
 
 
 class Compiler:
     """`options` are numba's. An edit to any module in `folder` expires the cache."""
 
     def __init__(self, folder: Path, **options: Any) -> None:
+        import numba  # slow to load, and the engine needs only this module's policy
+
         # Division by zero gives NaN or infinity, as in NumPy.
         self._options = {"error_model": "numpy", **options}
-        paths = [Path(__file__), *sorted(folder.glob("*.py"))]
-        self._digest = hashlib.sha256(b"".join(map(Path.read_bytes, paths))).hexdigest()[:12]
+        shared = [Path(__file__), Path(__file__).with_name("lanes.py")]
+        sources = b"".join(map(Path.read_bytes, [*shared, *sorted(folder.glob("*.py"))]))
+        self._digest = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:12]
 
     def inner(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """Mark a function that only other kernels call."""
+        from numba.extending import register_jitable
+
         return register_jitable(**self._options)(function)
 
-    def entry(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        """Compile a function that Python calls, on first use, and keep the result on disk."""
-        # Numba notices edits only to the function's own file. The name keys its cache, so a digest
-        # in the name makes it notice edits to the functions called, too.
-        function.__qualname__ += f"_{self._digest}"
-        try:
-            return numba.njit(cache=True, nogil=True, **self._options)(function)
-        except RuntimeError:  # Neither the install nor the user's cache folder can be written.
-            return numba.njit(nogil=True, **self._options)(function)
+    def entry(
+        self, title: str, seconds: Callable[..., float]
+    ) -> Callable[[Callable[..., Any]], Kernel]:
+        """Mark a function that Python calls. `seconds` takes the same arguments."""
+        import numba
+
+        def mark(function: Callable[..., Any]) -> Kernel:
+            # Numba notices edits only to the function's own file. The name keys its cache, so a
+            # digest in the name makes it notice edits to the functions called, too.
+            function.__qualname__ += f"_{self._digest}"
+            try:
+                compiled = numba.njit(cache=True, nogil=True, **self._options)(function)
+            except RuntimeError:  # Neither the install nor the user's cache folder can be written.
+                compiled = numba.njit(nogil=True, **self._options)(function)
+            return Kernel(compiled, title, seconds)
+
+        return mark

@@ -17,6 +17,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from verify.compiler import compile_at_once
 from verify.engine.montecarlo.trials import ForeignRandomnessError
 from verify.engine.run.guard import as_error, guarded
 from verify.errors import one_line
@@ -101,6 +102,7 @@ def warm_up() -> None:
 
 def draw_in_a_worker(job: bytes, numbers: range) -> bytes:
     """Nothing that users' code raises or returns may break the worker, or its line to the run."""
+    compile_at_once()
     batch = Batch()
     with guarded():
         try:

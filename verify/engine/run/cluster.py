@@ -14,9 +14,9 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from verify.engine.run.pace import to_the_terminal
 from verify.engine.run.workers import Workers, WorkersLostError
 from verify.errors import UsageError
+from verify.terminal import to_the_terminal
 
 CONNECT_SECONDS = 5
 RECOUNT_SECONDS = 5

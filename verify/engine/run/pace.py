@@ -2,11 +2,12 @@
 
 import math
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from verify.terminal import to_the_terminal
 
 _FIRST_LINE_SECONDS, _NEXT_LINE_SECONDS = 3.0, 10.0
 _GRACE_SECONDS = 1.0  # for a call under way when the budget ends
@@ -15,11 +16,6 @@ _WORTH_A_BUDGET = 120  # seconds of work in sight
 
 class OutOfTimeError(BaseException):
     """The time budget is spent. Like Ctrl-C, it passes through users' `except Exception`."""
-
-
-def to_the_terminal(line: str) -> None:
-    if sys.stderr:
-        print(line, file=sys.stderr, flush=True)
 
 
 class Pace:

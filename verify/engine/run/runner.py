@@ -14,6 +14,7 @@ from typing import Any
 
 from joblib import cpu_count
 
+from verify.compiler import announce_to, compile_at_once
 from verify.engine.run.batches import (
     Batch,
     CannotTravelError,
@@ -49,6 +50,7 @@ class Runner:
         *,
         eager: bool = False,
     ) -> None:
+        compile_at_once()
         self.pace, self._processes, self._eager = pace or Pace(), processes, eager
         self._workers: Workers | None = None
         if scheduler is not None:
@@ -87,7 +89,7 @@ class Runner:
             return None
         if not self._workers or count > 1.5 * self._workers.count:
             self.close()
-            self._workers = Processes(count)
+            self._workers = Processes(count, self.pace.say)
             self._starts = [self._workers.submit(warm_up) for _ in range(count)]
         is_starting = self._eager and not all(start.done() for start in self._starts)
         return None if is_starting else self._workers
@@ -112,10 +114,12 @@ class Runner:
     @contextmanager
     def attending(self) -> Iterator[None]:
         """Around each check."""
+        usual = announce_to(self.pace.say)
         try:
             with on_one_thread(), self.pace.enforced():
                 yield
         finally:
+            announce_to(usual)
             # Blocks drawn ahead for this check must not hold up the next, or crash during it.
             if self._workers and not self._workers.is_remote:
                 done, busy = wait(self.in_flight, 0 if self.pace.is_spent else _SETTLING_SECONDS)

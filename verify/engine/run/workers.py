@@ -7,11 +7,16 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import suppress
 from itertools import islice
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 from queue import Empty
 from typing import Any
 
 import psutil
 from joblib.externals.loky import ProcessPoolExecutor
+
+from verify.compiler import announce_to
+from verify.terminal import to_the_terminal
 
 # By default glibc hands each block's arrays back to the kernel and faults them in again. That
 # took a quarter to two fifths of the time of a typical trial.
@@ -60,12 +65,14 @@ class Workers:
 class Processes(Workers):
     """New for each run, since a reused worker could hold code that has been edited since."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, say: Callable[[str], None] = to_the_terminal) -> None:
         malloc = {name: os.environ.get(name, str(value)) for name, value in MALLOC_BYTES.items()}
         environment = dict.fromkeys(_THREAD_COUNTS, "1") | malloc
-        self.count = count
+        self.count, self._say = count, say
+        # pytest would capture what a worker printed.
+        self._heard, self._spoken = Pipe(duplex=False)
         self._pool = ProcessPoolExecutor(
-            count, initializer=_start, initargs=(os.getpid(),), env=environment
+            count, initializer=_start, initargs=(os.getpid(), self._spoken), env=environment
         )
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
@@ -79,6 +86,11 @@ class Processes(Workers):
             return future.result()
         except BrokenExecutor:
             raise _crash() from None
+
+    def wait(self, futures: Iterable[Future[Any]]) -> set[Future[Any]]:
+        while self._heard.poll():
+            self._say(self._heard.recv())
+        return super().wait(futures)
 
     def close(self) -> None:
         # loky forgets the tasks that it kills, and then trips over the ids of any still queued.
@@ -94,9 +106,10 @@ def _crash() -> WorkersLostError:
     )
 
 
-def _start(run: int) -> None:
+def _start(run: int, line: Connection) -> None:
     """Leave Ctrl-C to the run, and end if the run is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    announce_to(line.send)
 
     def end_with_the_run() -> None:
         try:

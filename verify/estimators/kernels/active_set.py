@@ -7,6 +7,7 @@ from verify.estimators.kernels import factor
 from verify.estimators.kernels.compiler import inner
 from verify.estimators.kernels.lasso_state import Setup, State
 from verify.estimators.kernels.vectors import dot_rows
+from verify.lanes import each
 
 _COLLINEAR = 1e-8
 
@@ -22,7 +23,7 @@ def extend(setup: Setup, state: State, fit: int, variable: int) -> float:
             column[place] = products[active[place]]
     else:
         weighted, weights, values = state.by_row[0], state.weights[fit], setup.columns[variable]
-        for i in range(len(weighted)):
+        for i in each(len(weighted)):
             weighted[i] = weights[i] * values[i]
         dot_rows(column, setup.columns, active[: size + 1], weighted)
     state.size[fit] += 1
@@ -108,7 +109,7 @@ def rebuild(setup: Setup, state: State, fit: int, reweight: bool) -> None:
     if reweight:
         state.reweighted[fit] = True
         total = state.curvature[fit] * setup.counts[fit]
-        for i in range(state.weights.shape[1]):
+        for i in each(state.weights.shape[1]):
             state.weights[fit, i] = state.variance[fit, i] / total
     size = state.size[fit]
     state.size[fit] = 0

@@ -1,6 +1,7 @@
 """Cross-validation along glmnet's grid of penalties, with all folds walking down it together."""
 
 import math
+from typing import Any
 
 from verify.arrays import Floats
 from verify.estimators.kernels import active_set
@@ -9,6 +10,7 @@ from verify.estimators.kernels.lasso_solver import OUT_OF_ROOM, evaluate, solve
 from verify.estimators.kernels.lasso_state import Setup, State
 from verify.estimators.kernels.likelihood import BINOMIAL, GAUSSIAN, held_out_loss, link
 from verify.estimators.kernels.vectors import add_rows, copy, dot, fill
+from verify.lanes import each
 
 STEPS = 100
 OUT_OF_STEPS = OUT_OF_ROOM + 1
@@ -30,7 +32,13 @@ _ROUND_OFF = 1e-13  # Not a share: the least breach that can be seen, past glmne
 _NO_PENALTY = 1e-13  # A first penalty below this is round-off: no column varies with the response.
 
 
-@entry
+def _seconds(setup: Setup, family: int, **_: Any) -> float:
+    fits, variables = setup.scales.shape
+    work = fits * (8 + variables) * (1 + variables / 100) * (1 + setup.columns.shape[1] / 1000)
+    return work * (5e-4 if family == GAUSSIAN else 1.7e-3)
+
+
+@entry("the lasso", _seconds)
 def cross_validate(
     setup: Setup,
     state: State,
@@ -117,7 +125,7 @@ def _start(setup: Setup, state: State, y: Floats, family: int) -> float:
     for fit in range(len(setup.counts)):
         count = setup.counts[fit]
         state.coef[fit, 0] = link(family, dot(y, setup.used[fit]) / count)
-        for i in range(len(y)):
+        for i in each(len(y)):
             state.weights[fit, i] = setup.used[fit, i] / count
         active_set.extend(setup, state, fit, state.active[fit, 0])
     evaluate(setup, state, y, family, state.pending, False)

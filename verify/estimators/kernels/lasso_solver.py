@@ -12,6 +12,7 @@ from verify.estimators.kernels.compiler import inner
 from verify.estimators.kernels.lasso_state import Setup, State
 from verify.estimators.kernels.likelihood import GAUSSIAN, score
 from verify.estimators.kernels.vectors import add_rows, copy, dot, dot_all, fill
+from verify.lanes import each
 
 SOLVED, UNSETTLED, OUT_OF_ROOM = 0, 1, 2
 
@@ -37,7 +38,7 @@ def evaluate(
         add_rows(eta, setup.columns, 0, active, coef, 1.0)
         state.loss[fit] = score(family, y, eta, used, residual, variance) / count
         state.curvature[fit] = max(dot(variance, used) / count, 1e-300)
-        for i in range(len(y)):
+        for i in each(len(y)):
             residual[i] /= count
     if not from_grams:
         dot_all(state.gradient, fits, state.residual, setup.columns)

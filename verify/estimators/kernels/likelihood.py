@@ -6,6 +6,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.estimators.kernels.compiler import inner
+from verify.lanes import choose, each, summed
 
 GAUSSIAN, BINOMIAL, POISSON = 0, 1, 2
 
@@ -23,9 +24,19 @@ def link(family: int, mean: float) -> float:
 
 
 @inner
+def _at_most(x: float, top: float) -> float:
+    return choose(x > top, top, x)
+
+
+@inner
+def _within(x: float, reach: float) -> float:
+    return choose(x < -reach, -reach, _at_most(x, reach))
+
+
+@inner
 def _decay(x: float) -> float:
     """exp(-x) for x ≥ 0, to 13 digits down to exp(-40). Unlike math.exp, it vectorises."""
-    t = min(x, 40.0) * (-1 / 256)
+    t = _at_most(x, 40.0) * (-1 / 256)
     tail = 1 / 720 + t * (1 / 5040 + t * (1 / 40320 + t * (1 / 362880 + t * (1 / 3628800))))
     power = 1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24 + t * (1 / 120 + t * tail)))))
     for _ in range(8):
@@ -36,7 +47,7 @@ def _decay(x: float) -> float:
 @inner
 def _growth(x: float) -> float:
     """exp(x) to 13 digits, with x held within ±300. It vectorises too."""
-    x = max(min(x, 300.0), -300.0)
+    x = _within(x, 300.0)
     doublings = np.rint(x / math.log(2))
     t = (x - doublings * math.log(2)) / 4
     tail = 1 / 720 + t * (1 / 5040 + t * (1 / 40320 + t * (1 / 362880)))
@@ -56,39 +67,39 @@ def score(
     """
     loss = 0.0
     if family == GAUSSIAN:
-        for i in range(len(y)):
+        for i in each(len(y)):
             residual[i] = used[i] * (y[i] - eta[i])
             variance[i] = used[i]
             loss += residual[i] * residual[i] / 2
     elif family == POISSON:
-        for i in range(len(y)):
+        for i in each(len(y)):
             mean = _growth(eta[i])
             residual[i] = used[i] * (y[i] - mean)
             variance[i] = used[i] * mean
-            loss += used[i] * (mean - y[i] * min(eta[i], 300.0))
+            loss += used[i] * (mean - y[i] * _at_most(eta[i], 300.0))
     else:
         # One logarithm serves a block, since 1000 factors of at most 2 cannot overflow.
         for start in range(0, len(y), 1000):
             block = y[start : start + 1000]
             logit, use = eta[start:], used[start:]
             block_residual, block_variance = residual[start:], variance[start:]
-            product = 1.0
-            for i in range(len(block)):
+            product, linear = 1.0, 0.0
+            for i in each(len(block)):
                 odds = _decay(abs(logit[i]))
                 rarer = odds / (1 + odds)
-                miss = 1 - block[i] if logit[i] > 0 else block[i]
-                block_residual[i] = use[i] * (rarer - miss if logit[i] > 0 else miss - rarer)
+                miss = choose(logit[i] > 0, 1 - block[i], block[i])
+                block_residual[i] = use[i] * choose(logit[i] > 0, rarer - miss, miss - rarer)
                 block_variance[i] = use[i] * rarer * (1 - rarer)
                 product *= 1 + use[i] * odds
-                loss += use[i] * miss * abs(logit[i])
-            loss += math.log(product)
-    return loss
+                linear += use[i] * miss * abs(logit[i])
+            loss += summed(linear + np.log(product))
+    return summed(loss)
 
 
 @inner
 def held_out_loss(family: int, y: Floats, eta: Floats, ones: Floats, spare: Floats) -> float:
     """The loss that cross-validation compares. Overwrites `eta` and `spare`."""
     if family == BINOMIAL:
-        for i in range(len(y)):
-            eta[i] = min(max(eta[i], -_LARGEST_LOGIT), _LARGEST_LOGIT)
+        for i in each(len(y)):
+            eta[i] = _within(eta[i], _LARGEST_LOGIT)
     return score(family, y, eta, ones, spare[0], spare[1])

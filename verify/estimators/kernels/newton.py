@@ -1,7 +1,7 @@
 """Maximum likelihood for a GLM: Newton's method on an orthonormal basis of the columns."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from verify.estimators.kernels.compiler import entry, inner
 from verify.estimators.kernels.likelihood import GAUSSIAN, POISSON, link, score
 from verify.estimators.kernels.memory import aligned, whole_lines
 from verify.estimators.kernels.vectors import add_multiple, add_rows, copy, dot, dot_rows, fill
+from verify.lanes import each, summed
 
 CONVERGED, SEPARATED, UNSETTLED = 0, 1, 2
 
@@ -43,7 +44,12 @@ def workspace(n: int, p: int) -> Workspace:
     )
 
 
-@entry
+def _seconds(z: Floats, *_: Any) -> float:
+    replicates, n, p = z.shape
+    return 6e-5 * replicates * (p + 5) ** 2 * (1 + n / 2000)
+
+
+@entry("the GLM", _seconds)
 def fit_each(
     z: Floats,
     y: Floats,
@@ -82,13 +88,14 @@ def _orthogonalise(z: Floats, work: Workspace) -> int:
             break
         column, loadings, earlier = work.basis[rank], work.loadings[rank], work.places[:rank]
         peak = 0.0
-        for i in range(n):
+        for i in each(n):
             column[i] = z[i, j] - z[0, j]
             peak += abs(column[i])
+        peak = summed(peak)
         if peak == 0:
             continue
         unit = peak / n  # Working in this unit keeps squares from overflowing.
-        for i in range(n):
+        for i in each(n):
             column[i] /= unit
         fill(loadings[:rank], 0.0)
         loadings[0] = z[0, j]
@@ -102,7 +109,7 @@ def _orthogonalise(z: Floats, work: Workspace) -> int:
             if length > 0.1 * before:
                 break
         if length > noise:
-            for i in range(n):
+            for i in each(n):
                 column[i] /= length
             loadings[rank], work.kept[rank] = length * unit, j
             rank += 1
@@ -133,7 +140,7 @@ def _maximise(
     for _ in range(_MAX_STEPS):
         total = max(dot(variance, ones), 1e-300)
         for k in range(rank):
-            for i in range(n):
+            for i in each(n):
                 weighted[i] = variance[i] * basis[k, i] / total
             dot_rows(column, basis, places[: k + 1], weighted)
             factor.append(work.root, k, column)

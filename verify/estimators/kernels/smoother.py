@@ -12,7 +12,7 @@ from verify.estimators.kernels.compiler import entry, inner
 _LEAST_LOG_PENALTY = math.log(1e-12)
 
 
-@entry
+@entry("kernel ridge regression", lambda z, *_: 2e-5 * z.size)
 def smooth_each(z: Floats, y: Floats, penalties: Floats, gains: Floats, out: Floats) -> None:
     """Fit every row of `y` on the sorted row of `z`. A penalty of NaN is replaced by the best."""
     n = z.shape[1]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from verify.arrays import Floats
+from verify.lanes import add_at, each
 from verify.methods.resampling.compiler import entry, inner
 
 BALL_VALUES = 2**16
@@ -20,7 +21,19 @@ BYTES_ABOVE = 0.15
 DIRECT_ABOVE = 40.0
 
 
-@entry
+def _seconds(
+    weights: Floats, mean: Floats, binary: bool, size: int, _: Any, squares: bool
+) -> float:
+    """Most of it goes on the balls and the draws that are visited one by one."""
+    if binary:
+        rarer = np.minimum(mean, 1 - mean)
+        visits = np.where(rarer > BYTES_ABOVE, 0.01, rarer)
+    else:
+        visits = np.where(mean > DIRECT_ABOVE, 2.0, mean * (5 if squares else 0.015))
+    return float(1e-4 * weights.size + 7e-7 * size * visits.sum())
+
+
+@entry("the resampling of counts", _seconds)
 def count_sums(
     weights: Floats, mean: Floats, binary: bool, size: int, rng: np.random.Generator, squares: bool
 ) -> Floats:
@@ -52,7 +65,7 @@ def count_sums(
                 _add_bernoulli(first, second, counts, w, mu, width, rng, squares)
             else:
                 _add_poisson(first, second, counts, w, mu, width, rng, squares)
-        for m in range(size):
+        for m in each(size):
             sums[0, k, m] = first[m] + first_at_zero
             sums[1, k, m] = second[m] + second_at_zero
     return sums
@@ -73,12 +86,12 @@ def _add_bernoulli(
     if mu > BYTES_ABOVE:
         level = np.uint8(256 * mu)
         noise = _random_words(len(counts) // 8 + 1, rng).view(np.uint8)
-        for cell in _throw(-math.log1p(-(256 * mu - level) / (256 - level)), width, rng):
+        for cell in _throw(-math.log1p(-(256 * mu - level) / (256.0 - level)), width, rng):
             noise[cell] = 0
-        for m in range(len(counts)):
+        for m in each(len(counts)):
             first[m] += w * (noise[m] < level)
         if squares:
-            for m in range(len(counts)):
+            for m in each(len(counts)):
                 second[m] += gain * (noise[m] < level)
         return
     balls = _throw(-math.log1p(-mu), width, rng)
@@ -104,8 +117,7 @@ def _add_poisson(
 ) -> None:
     balls = _throw(mu, width, rng)
     if not squares:
-        for cell in balls:
-            first[cell] += w
+        add_at(first, balls, w)
         return
     for cell in balls:
         first[cell] += w
@@ -120,7 +132,7 @@ def _throw(rate: float, width: Any, rng: Any) -> Any:
     count = rng.poisson(rate * BALL_VALUES / width)
     balls = _random_words(count // 4 + 1, rng).view(np.uint16)[:count]
     inverse = 1.0 / width  # Multiplying vectorises and dividing does not; the half keeps it exact.
-    for j in range(count):
+    for j in each(count):
         balls[j] = np.int32((balls[j] + 0.5) * inverse)
     return balls
 

@@ -17,7 +17,7 @@ from verify.methods.resampling.smoothness import is_smooth
 SERIES_REACH = 0.75
 
 
-@entry
+@entry("the saddlepoint formula", lambda totals, signs, weights, *_: 5e-5 * weights.size)
 def saddlepoint_tails(
     totals: Floats, signs: Floats, weights: Floats, mean: Floats, binary: bool
 ) -> Floats:
@@ -49,11 +49,11 @@ def saddlepoint_tails(
 
 @inner
 def _lugannani_rice(sign: float, s: float, rate: float, curvature: float, kappa: Floats) -> float:
-    u = sign * s * math.sqrt(curvature)
+    u = sign * s * np.sqrt(curvature)
     if abs(u) < 1e-4:  # At the mean the correction is 0/0; this is its limit.
         r, correction = u, -sign * kappa[3] / kappa[2] / math.sqrt(kappa[2]) / 6
     else:
-        r = math.copysign(math.sqrt(2 * rate), u)
+        r = np.copysign(np.sqrt(2 * rate), u)
         correction = 1 / u - 1 / r
     density = math.exp(-r * r / 2) / math.sqrt(2 * math.pi)
     tail = math.erfc(r / math.sqrt(2)) / 2 + density * correction

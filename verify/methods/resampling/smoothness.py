@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from verify.arrays import Floats
+from verify.lanes import each, summed
 from verify.methods.resampling.compiler import inner
 
 RIPPLE = 0.03
@@ -19,7 +20,7 @@ RIPPLE = 0.03
 @inner
 def is_smooth(w: Floats, variances: Floats, largest: float, curvature: float, s: float) -> bool:
     """Whether the ripple at the saddlepoint s stays below RIPPLE at every frequency."""
-    sd = math.sqrt(curvature)
+    sd = np.sqrt(curvature)
     u = abs(s) * sd
     hazard = (u + math.sqrt(u * u + 8 / math.pi)) / 2 / sd  # The normal's, to within 6%.
     harmless = 2 * hazard / RIPPLE
@@ -37,9 +38,9 @@ def is_smooth(w: Floats, variances: Floats, largest: float, curvature: float, s:
 def _damping(theta: float, w: Floats, variances: Floats) -> float:
     """D(θ) to within 1%, by a polynomial for the sine, which vectorises."""
     total, turns = 0.0, theta / (2 * math.pi)
-    for i in range(len(w)):
+    for i in each(len(w)):
         phase = turns * w[i]
         angle = math.pi * (phase - np.rint(phase))
         sine = angle * (1 + angle * angle * (0.00761 * angle * angle - 0.16605))
         total += variances[i] * sine * sine
-    return 2 * total
+    return 2 * summed(total)

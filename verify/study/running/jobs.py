@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from verify.compiler import compile_at_once
 from verify.study.running.environment import Environment, this_environment
 from verify.study.running.folder import StoredPiece, StudyFolder
 from verify.study.simulation.replicate import Simulation
@@ -28,6 +29,7 @@ class Finished(NamedTuple):
 
 
 def run_job(job: Job) -> Finished:
+    compile_at_once()
     started = time.thread_time()
     outcomes = [job.experiment.replicate(job.seed, index, job.parts) for index in job.indices]
     share = (time.thread_time() - started) / len(job.parts)
