@@ -28,6 +28,8 @@ class WeakSupportWarning(UserWarning):
 
 
 class Recorder:
+    """The `evidence` object, which every check receives as an argument of that name."""
+
     def __init__(
         self,
         check_id: str,
@@ -40,7 +42,7 @@ class Recorder:
         self._raised: BaseException | None = None
         self._id, self._claim, self._role, self._settings = check_id, claim, role, settings
         self._names: set[str] = set()
-        self._calls = 0
+        self._calls = self._samples = 0
         self._measurements: list[Measurement] = []
         self._searches: list[Search] = []
         self._pictures: list[Picture] = []
@@ -59,33 +61,49 @@ class Recorder:
     ) -> dict[str, list[Measurement]]:
         """Measure quantities at each sample size, on replicates that they share.
 
+        The engine chooses how many replicates to draw. It stops when each interval lies inside
+        its band or clear of it.
+
         Parameters
         ----------
         trial
             `trial(rng, n, size)` draws `size` independent replicates at sample size n, using `rng`
-            alone. It returns an array, or a tuple, dict or record of arrays, with replicates on
-            the first axis. With a quantity that samples given F_n it also receives `inner`.
+            alone. It returns an array, a data frame, a SciPy result, or a tuple, dict or record
+            of those, with replicates on the first axis. With a quantity that samples given F_n it
+            also receives `inner`, the number of draws to make given each F_n.
+        *quantities
+            What to measure, such as a `Probability` or a `Mean`. Their names must differ.
         n
-            The ladder of sample sizes.
+            One sample size, or an increasing sequence of them, which is called a ladder.
         up_to
-            While a limit is not reached, or its error is rising, climb as far as this n.
+            While a limit is not reached, or its error is rising, try larger n as far as this.
         over
             Further parameters and their values, as in `{"ratio": (0.25, 1, 4)}`. The trial
-            receives each combination by keyword.
+            receives each combination by keyword, and a control needs to fail at only one. Values
+            that read alike, such as two lambdas, are numbered in the order given.
         block
-            Replicates for each call of `trial`. The default suits arrays of shape (size, n).
+            The `size` of each call of `trial`. The default suits arrays of shape (size, n), so it
+            shrinks as n grows. If the trial costs the same at any n, pass 512.
         relaxed
-            Allow bands twice as wide, for a trial that fits a lasso or a user's estimator.
+            Double the tolerances and the widest bands allowed, for a trial that is slow, such as
+            one that fits a lasso.
         climb
-            Whether the thorough profile may extend the ladder.
+            Pass False to keep the ladder as it is in the thorough profile, which extends it.
 
         Returns
         -------
-        Each quantity's measurements along the ladder, by name.
+        dict
+            Each quantity's measurements along the ladder, by its name. A measurement has an `n`,
+            an `estimate`, an `interval`, a `band` and a `verdict`.
+
+        Notes
+        -----
+        A NaN or a missing value anywhere in what the trial returns makes the verdict `error`,
+        unless `given` leaves that replicate out of every quantity. An object that cannot be
+        searched for one is refused. A boolean field named `degenerate` is counted and reported.
         """
         __tracebackhide__ = True
-        if not callable(trial):
-            raise TypeError(f"the first argument is the trial, a function; got {trial!r}")
+        _require_trial(trial)
         prepare = partial(
             rules.prepared, quantities, tuple(n) if isinstance(n, Iterable) else n,
             self._claim, self._role, self._settings.profile,
@@ -147,30 +165,42 @@ class Recorder:
     ) -> Search:
         """Hunt for a counterexample among the trials that a Hypothesis strategy gives.
 
-        An instance passes if the laws that look worst are supported. A control or an erratum
-        passes if a counterexample is found. The parameters not listed are those of `check`.
+        Many laws are scored on a few replicates, and the worst are then judged on fresh random
+        numbers. An instance passes if those are supported, which says nothing of the laws that
+        were not tried. A control or an erratum passes if a counterexample is found. A law on
+        which the trial raises an exception, or gives NaN, ends the search with an error.
 
         Parameters
         ----------
         trials
-            Best built from a frozen dataclass: its fields are the law's parameters, `__str__` is
-            a short sentence, and `__call__(rng, n, size)` draws.
+            A strategy that gives trials. It is best built from a frozen dataclass whose fields
+            are the law's parameters, whose `__str__` is a short sentence, and whose
+            `__call__(rng, n, size)` draws.
+        *quantities
+            What to measure on each law. Those with `hypothesis=True` do not count in its score.
+        n
+            The sample sizes, as for `check`.
         up_to
             A law outside the tolerance of a limit climbs as far as this n before it is refuted.
         examples
-            How many laws to score. The thorough profile tries ten times as many. The default is
-            120, and there 360.
+            How many different laws to score. The thorough profile tries ten times as many. The
+            default is 120, and 360 in the thorough profile.
         worst
-            How many of them to judge, on fresh streams.
+            How many of them to judge.
         uniform
-            The claim is about the worst law at each n, and not about each law as n grows. The
-            family is searched again on every rung, and the worst gaps are judged as one sequence.
+            Pass True if the claim is about the worst law at each n, and not about each law as n
+            grows. The family is then searched again at every n, and the worst gaps are judged as
+            one sequence.
         family
-            Prose that describes the family, for the report.
+            A sentence about the family, for the report. It may hold TeX between dollar signs.
+        block, relaxed, climb
+            As for `check`.
 
         Returns
         -------
-        The laws tried, with their scores, and the hardest with its verdict.
+        Search
+            Its `laws` are those tried, with their scores, and `hardest` is the one that did worst,
+            with its verdict.
         """
         __tracebackhide__ = True
         from verify.engine.search.hunt import Hunt
@@ -178,9 +208,7 @@ class Recorder:
         from verify.engine.search.uniform import UniformHunt
 
         require_strategy(trials)
-        for name, count in (("examples", 1 if examples is None else examples), ("worst", worst)):
-            if not isinstance(count, Integral) or count < 1:
-                raise ValueError(f"{name} must be a whole number of at least 1, got {count!r}")
+        _require_counts(examples=1 if examples is None else examples, worst=worst)
         if not isinstance(family, str):
             raise TypeError(f"family is a sentence that describes the laws, got {family!r}")
         if not quantities:
@@ -220,9 +248,19 @@ class Recorder:
         *,
         examples: int = 200,
     ) -> None:
-        """Check a statement in exact arithmetic, on listed cases or a Hypothesis strategy.
+        """Check a statement in exact arithmetic, one case at a time.
 
-        A control or an erratum lists its counterexample, so that passing never rests on a search.
+        Parameters
+        ----------
+        name
+            What the report calls the statement.
+        holds
+            `holds(case)` says whether the statement is true of one case.
+        cases
+            A list of cases, or a Hypothesis strategy that gives them. A control or an erratum
+            must list its counterexample, so that passing never rests on a search.
+        examples
+            How many cases to take from a strategy.
         """
         __tracebackhide__ = True
         self._claim_name(name)
@@ -244,11 +282,56 @@ class Recorder:
         )
 
     def note(self, text: str) -> None:
-        """Add a line of plain text to the report, and to the message if the check fails."""
+        """Add a line to the report, and to the message if the check fails.
+
+        Parameters
+        ----------
+        text
+            The line, in plain text.
+        """
         self._notes.append(text)
 
+    def sample(self, trial: Trial, *, n: int, size: int, inner: int | None = None) -> Any:
+        """Call a trial once, to get replicates for a picture. Nothing is measured or judged.
+
+        The random numbers depend on the seed and the check's id, and are apart from those of
+        `check` and `search`. So adding a picture changes no measurement.
+
+        Parameters
+        ----------
+        trial
+            A trial, as for `check`.
+        n, size
+            The sample size, and the number of replicates.
+        inner
+            For a trial that samples given F_n, the number of draws given each.
+
+        Returns
+        -------
+        object
+            Whatever the trial returns.
+        """
+        __tracebackhide__ = True
+        _require_trial(trial)
+        counts = {"n": n, "size": size} | ({} if inner is None else {"inner": inner})
+        _require_counts(**counts)
+        self._samples += 1
+        rng = Streams(self._settings.seed, f"{self._id} samples").block(n, self._samples)
+        return trial(rng, *counts.values())
+
     def show(self, picture: Picture) -> None:
-        """Add a picture to the report."""
+        """Add a picture to the claim's section of the report.
+
+        To open the report with it, give the name of this check as the claim's `figure`.
+
+        Parameters
+        ----------
+        picture
+            A `Picture` of `Panel`s, each with `Series` or `Cells`. `curve_picture` makes one from
+            measurements, and `sample` gives replicates to plot.
+        """
+        if not isinstance(picture, Picture):
+            raise TypeError(f"evidence.show takes a Picture, got {type(picture).__name__}")
         self._pictures.append(picture)
 
     def _findings(self) -> dict[str, Any]:
@@ -278,6 +361,17 @@ class Recorder:
         self._calls += 1
         self._runner.expect_other_code()
         return Streams(self._settings.seed, f"{self._id}#{self._calls}")
+
+
+def _require_trial(trial: object) -> None:
+    if not callable(trial):
+        raise TypeError(f"the first argument is the trial, a function; got {trial!r}")
+
+
+def _require_counts(**counts: object) -> None:
+    for name, count in counts.items():
+        if not isinstance(count, Integral) or count < 1:
+            raise ValueError(f"{name} must be a whole number of at least 1, got {count!r}")
 
 
 def _warn(caveats: list[str], measurements: list[Measurement]) -> None:

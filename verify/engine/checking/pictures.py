@@ -55,7 +55,26 @@ def curve_picture(
     x_label: str,
     y_label: str,
 ) -> Picture:
-    """Estimates on their theoretical curve; `measured[i]` is the ladder taken at `x[i]`."""
+    """Draw estimates and their intervals on the curve that theory predicts, in a panel for each n.
+
+    Parameters
+    ----------
+    x
+        The values of a parameter at which the quantity was measured.
+    measured
+        `measured[i]` is the list of measurements that `evidence.check` returned at `x[i]`.
+    formula
+        The predicted value, as a function of the parameter.
+    caption
+        What is plotted, and on which law. It may hold TeX between dollar signs.
+    x_label, y_label
+        The names of the axes, in plain text.
+
+    Returns
+    -------
+    Picture
+        Pass it to `evidence.show`.
+    """
     grid = np.linspace(min(x), max(x), 61)
     theory = Series(
         label="formula", style="theory", x=_rounded(grid), y=_rounded(map(formula, grid))

@@ -88,10 +88,24 @@ class Measurement(Record):
 
 
 class Series(Record):
-    """A line or a set of points. A `draw` is one of many thin lines that share a label."""
+    """A line, a set of points or a histogram in one panel of a picture.
+
+    Parameters
+    ----------
+    label
+        Its name in the picture's key. Series with the same label and style share one entry.
+    style
+        "theory" is a dashed line, and "draw" is one of many thin lines. "estimate" gives a marker
+        for each point, "dots" a cloud of small points, and "bars" a histogram with a bar centred
+        on each x.
+    x, y
+        The coordinates, which must be finite.
+    low, high
+        The ends of an interval around each y, for the style "estimate".
+    """
 
     label: str
-    style: Literal["theory", "draw", "estimate"]
+    style: Literal["theory", "draw", "estimate", "dots", "bars"]
     x: list[float]
     y: list[float]
     low: list[float] | None = None
@@ -105,7 +119,17 @@ class Series(Record):
 
 
 class Cells(Record):
-    """A map over a grid: `values[i][j]` belongs to `y[i]` and `x[j]`."""
+    """A map of values over a grid, drawn as shaded cells.
+
+    Parameters
+    ----------
+    label
+        What the values are, for the picture's key.
+    x, y
+        The centres of the columns and of the rows.
+    values
+        `values[i][j]` belongs to `y[i]` and `x[j]`.
+    """
 
     label: str
     x: list[float]
@@ -120,13 +144,35 @@ class Cells(Record):
 
 
 class Panel(Record):
+    """One plot of a picture.
+
+    Parameters
+    ----------
+    title
+        Plain text above the plot, such as "n = 100".
+    series
+        The lines and points to draw.
+    cells
+        A map to draw beneath them.
+    """
+
     title: str = ""
     series: list[Series] = []
     cells: Cells | None = None
 
 
 class Picture(Record):
-    """Panels side by side, on shared axes."""
+    """Panels side by side on shared axes, which `evidence.show` adds to the report.
+
+    Parameters
+    ----------
+    caption
+        What is plotted, on which law and at which n. It may hold TeX between dollar signs.
+    x_label, y_label
+        The names of the axes, in plain text.
+    panels
+        The plots, from left to right.
+    """
 
     caption: str  # prose
     x_label: str
@@ -182,27 +228,56 @@ class Check(Record):
 
 
 class Erratum(Record):
-    """How a printed statement is wrong. Every field is prose."""
+    """How a published statement is wrong. The text may hold TeX between dollar signs.
 
-    summary: str  # one sentence
+    Parameters
+    ----------
+    summary
+        The mistake, in one sentence. Claims whose errata have the same summary share one entry in
+        the report.
+    printed
+        The statement as it was published.
+    correction
+        What it should say.
+    counterexample
+        A law on which the published statement fails. A check marked `@erratum` exhibits it.
+    consequences
+        What depends on the statement, and whether that survives.
+    weight
+        A "correction" changes what is claimed, a "clarification" fixes a reading, and a "slip" is
+        a mistake of wording.
+    """
+
+    summary: str
     printed: str
     correction: str
     counterexample: str
-    consequences: str  # what depends on the statement, and whether that survives
-    # A correction changes what is claimed, a clarification fixes a reading, a slip is of wording.
+    consequences: str
     weight: Literal["correction", "clarification", "slip"] = "correction"
 
 
 class Paper(Record):
-    """Where claims come from. The report takes its title and its order from here."""
+    r"""Where claims come from. The report takes its title and its order from here.
+
+    Parameters
+    ----------
+    title
+        The title of the page and of the appendix.
+    citation
+        It is printed as given, so leave it empty for blind review if it names you.
+    topics
+        The id of every claim, by topic and in order, as in `{"Limits": ["theorem-1"]}`. A run
+        that lacks one of these claims is reported as partial.
+    macros
+        TeX macros for the claims' formulas, as in `{"E": r"\mathbb{E}"}`.
+    """
 
     model_config = ConfigDict(extra="forbid")
 
     title: str
     citation: str = ""
-    # Every claim's id, by topic and in order. A run that lacks one of them is partial.
     topics: dict[str, list[str]] = {}
-    macros: dict[str, str] = {}  # TeX macros for the prose, as {"E": r"\mathbb{E}"}
+    macros: dict[str, str] = {}
 
     @property
     def claim_ids(self) -> list[str]:
@@ -210,21 +285,63 @@ class Paper(Record):
 
 
 class Claim(Record):
-    """A statement to check. Checks name it, and the report groups them under it."""
+    """A statement to check. Checks name it, and the report groups them under it.
+
+    All arguments are given by keyword.
+
+    Parameters
+    ----------
+    id
+        A name that no other claim has. A check's id is `claim-id/function-name`, and its random
+        numbers derive from that id, so changing either name changes them.
+    title
+        What the claim says, in one line of plain text.
+    statement
+        The claim in full, as corrected if it has an erratum. It may hold TeX between dollar signs.
+    label
+        A word or two by which the report refers to the claim. By default an id such as
+        "theorem-2" gives "Theorem 2", and any other claim is called by its title.
+    limit
+        Whether the claim is about n → ∞. If so, an instance needs three or more sample sizes
+        that span a factor of 16. Pass False for a claim that holds at each n.
+    main
+        Whether this is a main result. Each main result has a figure at the top of the page and in
+        the brief appendix. If no claim is marked, the report chooses up to six.
+    figure
+        What that figure shows; giving it also marks the claim as a main result. The name of a
+        check's function gives the last picture that the check shows, or its plot if it shows
+        none. The name of a quantity gives that quantity's plots. The default is a picture that an
+        instance shows, or else the conclusion that most checks measure. If a check fails, the
+        figure shows the failure instead. A name that matches nothing gets a warning.
+    paper
+        The `Paper` that the claim comes from, which gives `topic` and `source` their defaults.
+    topic
+        The heading under which the report lists the claim.
+    source
+        A citation.
+    uses
+        The ids of the claims on which its proof rests. The report draws them as a diagram.
+    remark
+        How to read the statement. It may hold TeX between dollar signs.
+    erratum
+        An `Erratum`, if the statement is wrong as it was published.
+    """
 
     model_config = ConfigDict(extra="forbid")
 
     id: str
     title: str
-    statement: str  # prose; the corrected one, where there is an erratum
+    statement: str  # prose
     topic: str = ""
-    source: str = ""  # a citation
-    uses: list[str] = []  # ids of the claims that its proof rests on
-    limit: bool = True  # it speaks of n → ∞, so it is measured on a ladder
+    source: str = ""
+    uses: list[str] = []
+    limit: bool = True
     erratum: Erratum | None = None
-    remark: str = ""  # prose: how to read the statement
-    paper: Paper | None = None  # gives `topic` and `source` their defaults
-    main: bool = False  # a main result, which gets a figure in the brief appendix
+    remark: str = ""  # prose
+    paper: Paper | None = None
+    main: bool = False
+    label: str = ""
+    figure: str = ""
 
     @model_validator(mode="before")
     @classmethod
