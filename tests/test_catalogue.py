@@ -58,6 +58,12 @@ def test_the_catalogue_holds_every_numbered_result(claims):
     assert {name for name, claim in claims.items() if claim.erratum} >= ERRATA
 
 
+def test_every_claim_has_a_short_name_and_each_headline_result_a_figure(claims):
+    every = {claim.id: claim for claim, _ in catalogue.marked_checks()}
+    assert [name for name, c in every.items() if not (c.label or name[-1].isdigit())] == []
+    assert {name for name, claim in claims.items() if claim.figure} == HEADLINE
+
+
 def test_the_results_that_a_proof_uses_exist_and_form_no_cycle(claims):
     order = TopologicalSorter({name: claim.uses for name, claim in claims.items()}).static_order()
     assert set(order) == set(claims)
@@ -73,6 +79,9 @@ def test_every_claim_has_a_banded_instance_and_a_control(profile, claims, pytest
     checks = evidence["checks"]
     assert evidence["partial"] == []
     assert [(check["id"], check["error"]) for check in checks if check["error"]] == []
+
+    pictured = {check["id"] for check in checks if check["pictures"]}
+    assert pictured >= {f"{name}/{claims[name].figure.removeprefix('test_')}" for name in HEADLINE}
 
     roles = Counter((check["claim"], check["role"]) for check in checks)
     banded = Counter(

@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 from verify.checks import Claim, bounded_by
 
-from .paper import MAIN_RESULTS, PAPER
+from .paper import PAPER
 
 LEVEL = 0.05  # the checks test one-sided, as the theorems do
 Z = NormalDist().inv_cdf(1 - LEVEL)
@@ -16,8 +16,8 @@ BERRY_ESSEEN = 0.56  # Shevtsova's constant for independent terms with unlike la
 
 
 def result(claim_id: str, **description: Any) -> Claim:
-    """A result of the paper, by its id."""
-    return Claim(id=claim_id, paper=PAPER, main=claim_id in MAIN_RESULTS, **description)
+    """A result of the paper, by its id. The main ones name a figure."""
+    return Claim(id=claim_id, paper=PAPER, **description)
 
 
 def addition(claim_id: str, topic: str, **description: Any) -> Claim:

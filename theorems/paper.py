@@ -26,5 +26,3 @@ PAPER = Paper(
     citation=f"Niu, Chakraborty, Dukes and Katsevich, “{_TITLE}”, arXiv 2211.14698",
     topics=_TOPICS,
 )
-
-MAIN_RESULTS = [f"theorem-{number}" for number in (1, 2, 3, 5, 6, 7, 8)]

@@ -13,6 +13,7 @@ GROSS = 1.0  # a shift of a normal score that takes a size of 0.05 to 0.26
 def in_ordinary_units(subject: str, test: str) -> Claim:
     return Claim(
         id=f"{subject}-units",
+        label="Units",
         topic=f"The {subject}",
         title=f"This {subject} does as well in ordinary units",
         statement=f"""On this null law, at the largest $n$, {test} agrees as closely with a test

@@ -17,11 +17,13 @@ from ..laws.random_weights import RandomWeights
 from ..laws.terms import EXPONENTIAL, Bernoulli, DyadicPareto
 from ..laws.triangular import WeightedArray, normal_scale_distance
 from ..notation import NORMAL, berry_esseen, result
+from ..pictures import GIVEN_ONE, along_n, histograms
 from . import families
 
 CENTRAL_LIMIT = result(
     "theorem-8",
     title="Conditional central limit theorem",
+    figure="test_skewed_terms",
     statement=r"""Given $\mathcal F_n$, let $W_{1n}, \dots, W_{nn}$ be independent, with means
     $m_{in}$ and positive finite variances that add up to $S_n^2$. Suppose that for some
     $\delta > 0$ the Lyapunov ratio
@@ -75,6 +77,16 @@ def test_skewed_terms(evidence):
     law = WeightedArray(EXPONENTIAL, EXPONENTIAL)
     check_limit(evidence, law, delta=1)
     check_berry_esseen(evidence, law)
+
+    def densities(n):
+        rows = evidence.sample(law, n=n, size=5, inner=20_000).standardised
+        return histograms(GIVEN_ONE, "draw", rows)
+
+    caption = r"""The density of a standardised sum of $n$ exponential terms whose scales
+    $\mathcal F_n$ draws. Each thin line joins the tops of a histogram of 20,000 sums, given one of
+    five draws of the scales."""
+    words = {"caption": caption, "x_label": "standardised sum", "y_label": "density given Fₙ"}
+    evidence.show(along_n((2, 8, 512), densities, **words))
 
 
 @instance(CENTRAL_LIMIT)

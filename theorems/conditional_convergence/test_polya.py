@@ -15,11 +15,13 @@ from verify.checks import (
 from ..laws.terms import Bernoulli
 from ..laws.triangular import WeightedArray, scaled_minimum, scaled_minimum_distance, signs
 from ..notation import NORMAL, result
+from ..pictures import along_n, distribution_functions
 from . import families
 
 POLYA = result(
     "theorem-5",
     title="Conditional Polya theorem",
+    figure="test_a_normal_limit",
     statement=r"""Let $W$ have a continuous distribution function $F$. If
     $\mathrm P(W_n \le t \mid \mathcal F_n) \to F(t)$ in probability at each $t$, then the
     convergence is uniform: $\sup_t |\mathrm P(W_n \le t \mid \mathcal F_n) - F(t)| \to 0$ in
@@ -55,6 +57,16 @@ def test_a_normal_limit(evidence):
     Its own distribution function jumps; the limit's does not."""
     law = WeightedArray(Bernoulli(0.3), Bernoulli(0.3))
     check_limit(evidence, lambda *args: law(*args).standardised, NORMAL, points=(-1, 0.5))
+
+    def staircases(n):
+        rows = evidence.sample(law, n=n, size=3, inner=4000).standardised
+        return distribution_functions(rows, NORMAL, "N(0,1)", np.linspace(-3, 3, 241))
+
+    caption = r"""The distribution function of a standardised sum of weighted Bernoulli(0.3) terms,
+    from 4,000 sums given each of three draws of the weights. The theorem is about the largest gap
+    between a staircase and the limit."""
+    words = {"caption": caption, "x_label": "t", "y_label": "P(Wₙ ≤ t | Fₙ)"}
+    evidence.show(along_n((4, 16, 256), staircases, **words))
 
 
 @instance(POLYA)

@@ -9,11 +9,13 @@ from ..laws.bootstrap import Parts
 from ..laws.terms import EXPONENTIAL
 from ..laws.triangular import WeightedArray, normal_scale_distance, scaled_minimum
 from ..notation import NORMAL, result
+from ..pictures import along_n, distribution_functions
 from . import families
 
 SLUTSKY = result(
     "theorem-6",
     title="Conditional Slutsky theorem",
+    figure="test_a_shift_that_is_rarely_huge",
     statement=r"""Let the law of $W_n$ given $\mathcal F_n$ tend in probability to that of $W$,
     whose distribution function is continuous. If $a_n \to 1$ and $b_n \to 0$ in probability, then
     $a_n W_n + b_n$ has the same conditional limit, however $a_n$ and $b_n$ depend on $W_n$ and
@@ -87,6 +89,16 @@ def test_a_shift_that_is_rarely_huge(evidence):
         return Parts(1 + step * (w > 1), w, np.where(w < step, n, u * step))
 
     check_limit(evidence, trial, expon())
+
+    def curves(n):
+        a, w, b = evidence.sample(trial, n=n, size=6, inner=4000)
+        return distribution_functions(a * w + b, expon(), "exponential", np.linspace(-0.5, 4, 91))
+
+    caption = r"""The distribution function of $a_n W_n + b_n$, from 4,000 values given each of six
+    draws of $\mathcal F_n$. $W_n$ is a scaled minimum of uniforms. Both $a_n$ and $b_n$ depend on
+    it, and $b_n = n$ with a chance near $1/\sqrt n$."""
+    words = {"caption": caption, "x_label": "t", "y_label": "P(aₙWₙ + bₙ ≤ t | Fₙ)"}
+    evidence.show(along_n((9, 100, 10_000), curves, **words))
 
 
 @instance(SLUTSKY)

@@ -2,9 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from verify.checks import (
     ConditionalProbability,
     Erratum,
+    Panel,
+    Picture,
     Vanishing,
     control,
     erratum,
@@ -16,12 +20,14 @@ from ..laws.random_weights import RandomWeights
 from ..laws.terms import EXPONENTIAL, Bernoulli, DyadicPareto, Normal
 from ..laws.triangular import WeightedArray
 from ..notation import result
+from ..pictures import series
 from . import families, weak_law
 from .weak_law import AVERAGE, LADDER, SETTLES, condition, sufficient_condition
 
 WEAK_LAW = result(
     "theorem-7",
     title="Conditional weak law of large numbers",
+    figure="test_variances_that_grow",
     statement=r"""Given $\mathcal F_n$, let $W_{1n}, \dots, W_{nn}$ be independent. Suppose that
     $n^{-1-\delta} \sum_i \mathrm E[|W_{in}|^{1+\delta} \mid \mathcal F_n] \to 0$ in probability for
     some $0 < \delta \le 1$; it is enough that the largest of these moments be $o_p(n^\delta)$.
@@ -86,6 +92,18 @@ def test_variances_that_grow(evidence):
     law = WeightedArray(EXPONENTIAL, EXPONENTIAL, growth=1 / 2)
     evidence.check(law, SETTLES, sufficient_condition(1), n=LADDER, block=512)
     check_chebyshev(evidence, law)
+    powers = np.linspace(1, 9, 33)
+    averages = [evidence.sample(law, n=round(10**k), size=20).centred_average for k in powers]
+    dots = series("one row of terms", "dots", powers.repeat(20), np.ravel(averages))
+    picture = Picture(
+        caption=r"""The average of $n$ terms less its mean given $\mathcal F_n$, for 20 rows at each
+        $n$ from 10 to $10^9$. The terms are exponential with scales that $\mathcal F_n$ draws, and
+        half of them have variances that grow as $\sqrt n$.""",
+        x_label="log₁₀ n",
+        y_label="centred average",
+        panels=[Panel(series=[dots, series("limit", "theory", (1, 9), (0, 0))])],
+    )
+    evidence.show(picture)
 
 
 @instance(WEAK_LAW)

@@ -5,6 +5,7 @@ from ..notation import result
 EQUIVALENCE = result(
     "theorem-2",
     title="The dCRT and the GCM test are equivalent",
+    figure="test_binary_variables",
     statement=r"""Let $X$ and $Y$ be independent given $Z$, with conditional means $\mu_x, \mu_y$
     and variances $v_x, v_y$. Hats mark fits made in sample, and $E_x, E_y$ are the root mean
     square errors of $\hat\mu_x, \hat\mu_y$ over the rows. Assume, with limits in probability:

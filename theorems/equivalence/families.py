@@ -7,7 +7,7 @@ by order 1/√n and shrinking by n^-rate, so SP1′ holds when the two rates add
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from hypothesis import strategies as st
@@ -39,16 +39,16 @@ class Gaps(NamedTuple):
 class ShrunkenFits:
     """A `Heteroskedastic` law, whose least squares fits are shrunk by 1 - n^-rate."""
 
-    spread_x: float
-    spread_y: float
-    variance: str
+    spread_x: Annotated[float, "slope of X's variance on Z₁"]
+    spread_y: Annotated[float, "slope of Y's variance on Z₁"]
+    variance: Annotated[str, "fitted variance"]
     noise_x: str
     noise_y: str
-    rate_x: float
-    rate_y: float
+    rate_x: Annotated[float, "rate of the fit for X"]
+    rate_y: Annotated[float, "rate of the fit for Y"]
     confounding: float
-    columns: int
-    drifts: bool  # the spreads and the confounding are multiplied by 1 - n^-1/4
+    columns: Annotated[int, "dimension of Z"]
+    drifts: Annotated[bool, "drifts with n"]  # spreads and confounding are times 1 - n^-1/4
 
     def __str__(self) -> str:
         signs = "one fair sign" if self.columns == 1 else f"{self.columns} fair signs"
@@ -91,7 +91,7 @@ class ShrunkenFits:
 class DiscreteX:
     """X is binary or a count, fitted by its GLM and resampled from the fitted law."""
 
-    family: str
+    family: Annotated[str, "family of X"]
     intercept: float
     slope: float
     noise_y: str

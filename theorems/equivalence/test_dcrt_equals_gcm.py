@@ -11,6 +11,7 @@ from verify.methods.dcrt import dcrt_test
 
 from ..laws.confounded import Heteroskedastic
 from ..notation import LEVEL, NORMAL, Z
+from ..pictures import along_n, series
 from .claims import EQUIVALENCE
 from .laws import BINARY, GAUSSIAN, HETEROSKEDASTIC, POISSON, growing, sparse
 from .measures import (
@@ -47,7 +48,18 @@ def test_binary_variables(evidence):
     r"""$X$ and $Y$ are binary with log odds $Z \mp 1/2$ for a standard normal $Z$, and are fitted
     by logistic regression. The dCRT's p-value is the tail of a sum of Bernoulli variables, by a
     saddlepoint approximation."""
-    evidence.check(trial(BINARY, fitted, BOTH), *CONCLUSIONS, *HYPOTHESES, n=(64, 256, 4096))
+    runs = trial(BINARY, fitted, BOTH)
+    evidence.check(runs, *CONCLUSIONS, *HYPOTHESES, n=(64, 256, 4096))
+
+    def pvalues(n):
+        found = evidence.sample(runs, n=n, size=150).outcomes
+        dots = series("one data set", "dots", found["GCM test"].pvalue, found["dCRT"].pvalue)
+        return [dots, series("equal p-values", "theory", (0, 1), (0, 1))]
+
+    caption = """The two tests' one-sided p-values on 150 null data sets at each $n$. $X$ and $Y$
+    are binary, and logistic regression fits both in sample."""
+    words = {"caption": caption, "x_label": "GCM p-value", "y_label": "dCRT p-value"}
+    evidence.show(along_n((12, 48, 768), pvalues, **words))
 
 
 @instance(EQUIVALENCE)

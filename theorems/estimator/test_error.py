@@ -12,6 +12,7 @@ pytestmark = pytest.mark.verify_needs("estimator")
 ERROR = of_the_estimator(
     "error",
     title="This estimator's errors shrink fast enough",
+    label="Error of the fits",
     statement=r"""Let $E_x$ and $E_y$ be the root mean square errors, at the sample's own rows, of
     this estimator's fits of $\mathbb E[X \mid Z]$ and $\mathbb E[Y \mid Z]$. On this law
     $\sqrt n\,E_x E_y$ falls as $n$ grows.""",

@@ -16,6 +16,7 @@ pytestmark = pytest.mark.verify_needs("estimator")
 SIZE = of_the_estimator(
     "size",
     title="With this estimator, both tests keep their level",
+    label="Size",
     statement=r"""On this null law, with both means fitted by this estimator, the one-sided GCM
     test and the dCRT each reject with a chance near $\alpha = 0.05$ at the largest $n$.""",
     remark="Corollary 3 promises this in the limit, for any estimator that meets its hypotheses.",
@@ -23,6 +24,7 @@ SIZE = of_the_estimator(
 AGREEMENT = of_the_estimator(
     "agreement",
     title="With this estimator, the two tests agree",
+    label="Agreement",
     statement="""On this null law, with both means fitted by this estimator, the chance that the
     GCM test and the dCRT decide differently is near 0 at the largest $n$.""",
     remark="Theorem 2 promises this in the limit, for any estimator that meets its hypotheses.",

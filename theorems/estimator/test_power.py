@@ -16,6 +16,7 @@ pytestmark = pytest.mark.verify_needs("estimator")
 POWER = of_the_estimator(
     "power",
     title="With this estimator, both tests have the formula's local power",
+    label="Power",
     statement=r"""Let $s^2 = \mathbb E[\mathrm{Var}(X \mid Z)\,\mathrm{Var}(Y \mid Z)]$ under this
     null law, and move $Y$ so that $\mathbb E[\mathrm{Cov}(X, Y \mid Z)] = 2s/\sqrt n$. With both
     means fitted by this estimator, the power of the one-sided GCM test, and of the dCRT,

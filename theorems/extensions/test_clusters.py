@@ -16,6 +16,7 @@ CLUSTERS = addition(
     "extension-clusters",
     TOPIC,
     title="The GCM test keeps its level on clusters",
+    label="Clustered rows",
     statement=r"""This is not in the paper. Let $n$ independent clusters have bounded sizes, let
     $X$ and $Y$ be independent given $Z$, and let the fits' errors have a product that is
     $o(n^{-1/2})$. Divide $\sum r_x r_y$ by the standard deviation that its totals within the

@@ -16,6 +16,7 @@ EFFECT = addition(
     "extension-effect",
     TOPIC,
     title="The interval for the slope has its stated coverage",
+    label="Interval for the slope",
     statement=r"""This is not in the paper. Let $Y = \theta X + g(Z) + \varepsilon$ with
     $E[\varepsilon \mid X, Z] = 0$, and let the residuals $r_x, r_y$ come from fits whose errors
     are $o(n^{-1/4})$. Put $\hat\theta = \sum r_x r_y / \sum r_x^2$, and let its standard error be

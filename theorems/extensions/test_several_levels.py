@@ -16,6 +16,7 @@ SEVERAL = addition(
     "extension-levels",
     TOPIC,
     title="With several levels, the GCM statistic is chi-squared",
+    label="Several levels",
     statement=r"""This is not in the paper. Let $X$ and $Y$ be vectors, such as the indicators of
     all levels but one, and let $t_i$ hold the $d$ products of a residual of $X$ with one of $Y$.
     Assume SP1 for every pair, and that $t_i$ has a covariance $V$ of full rank and a bounded moment

@@ -5,7 +5,7 @@ lattice that depends on the sample.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -23,9 +23,9 @@ class Parts(NamedTuple):
 class FewValues:
     """The values 1, 2^power, ..., k^power, with chances in proportion to decay, decay², ..."""
 
-    count: int
-    decay: float
-    power: float
+    count: Annotated[int, "number of values"]
+    decay: Annotated[float, "ratio of successive chances"]
+    power: Annotated[float, "power of j"]
 
     def __str__(self) -> str:
         return (
@@ -84,7 +84,7 @@ class Studentised:
     sample's, and b_n is what the delta method leaves.
     """
 
-    exponent: float
+    exponent: Annotated[float, "power of the mean"]
     law: FewValues
 
     def __str__(self) -> str:

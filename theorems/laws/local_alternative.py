@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 
@@ -31,17 +32,17 @@ class LocalAlternative:
     then moved by a multiple of n^-rate.
     """
 
-    family: str
+    family: Annotated[str, "family of Y"]
     noise: Noise
     baseline: float
     confounding: float
     curvature: float
     spread: float
-    spare: int
+    spare: Annotated[int, "irrelevant covariates"]
     drift: float
-    nuisance: float
-    rate_x: float
-    rate_y: float
+    nuisance: Annotated[float, "nuisance direction"]
+    rate_x: Annotated[float, "rate of the fit for X"]
+    rate_y: Annotated[float, "rate of the fit for Y"]
 
     @property
     def law(self) -> PartiallyLinear:

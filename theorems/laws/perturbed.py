@@ -5,6 +5,7 @@ distance as it was and makes every limit uniform, so one quantity serves a whole
 """
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from scipy import stats
@@ -32,11 +33,11 @@ class Approximation:
     mesh·h. And with chance stray·h, F_n replaces it by the constant n.
     """
 
-    limit: str
-    rate: float = 1
-    drift: float = 0
-    mesh: float = 0
-    stray: float = 0
+    limit: Annotated[str, "limiting law"]
+    rate: Annotated[float, "rate at which h falls"] = 1
+    drift: Annotated[float, "move by Fₙ, over h"] = 0
+    mesh: Annotated[float, "rounding step, over h"] = 0
+    stray: Annotated[float, "chance of the value n, over h"] = 0
 
     def __str__(self) -> str:
         faults = {
@@ -70,11 +71,11 @@ class Perturbed:
     """
 
     w: Approximation
-    source: str = SOURCES[0]
-    rate: float = 1
-    scale: float = 0
-    shift: float = 0
-    wild: float = 0
+    source: Annotated[str, "source of s"] = SOURCES[0]
+    rate: Annotated[float, "rate at which aₙ and bₙ settle"] = 1
+    scale: Annotated[float, "size of aₙ − 1"] = 0
+    shift: Annotated[float, "size of bₙ"] = 0
+    wild: Annotated[float, "chance that bₙ = n, scaled"] = 0
 
     def __str__(self) -> str:
         step = power_of_n(self.rate)

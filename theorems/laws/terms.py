@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Protocol
+from typing import Annotated, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,7 +91,7 @@ EXPONENTIAL = Gamma(1)
 class DyadicPareto:
     """W = 2**j with P(W ≥ 2**j) = 2**(-index·j), j = 0, 1, ... Moments exist below `index`."""
 
-    index: float
+    index: Annotated[float, "tail index"]
 
     def __str__(self) -> str:
         return f"dyadic Pareto with tail index {self.index:g}"

@@ -6,7 +6,7 @@ A draw has a row for each F_n and a column for each draw given it.
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -74,12 +74,12 @@ class WeightedArray:
     others follow `rest`. With a spread of 1, F_n holds nothing.
     """
 
-    leading: Terms
-    rest: Terms
-    crowd: float = 1
-    growth: float = 0
-    rarity: float = 0
-    spread: float = 2
+    leading: Annotated[Terms, "leading terms"]
+    rest: Annotated[Terms, "other terms"]
+    crowd: Annotated[float, "power of n in the number of leading terms"] = 1
+    growth: Annotated[float, "power of n in their second moment"] = 0
+    rarity: Annotated[float, "power of 1/n in their chance"] = 0
+    spread: Annotated[float, "spread of the weights"] = 2
 
     def __str__(self) -> str:
         many = {0.0: "One term is", 1.0: "Half the terms are"}

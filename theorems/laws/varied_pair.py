@@ -1,6 +1,7 @@
 """X and Y given several covariates, with every feature that a search may want to vary."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
@@ -21,14 +22,14 @@ class VariedPair:
     that the product of the two variances settles as X grows rare.
     """
 
-    shape: ShapeOfX
-    rate: float
+    shape: Annotated[ShapeOfX, "law of X"]
+    rate: Annotated[float, "mean of X"]
     noise: Noise
-    spread: float
-    confounding: float
-    dimension: int
-    rarity: float = 0.0
-    effect: float = 0.0
+    spread: Annotated[float, "spread of Y's variance"]
+    confounding: Annotated[float, "confounding"]
+    dimension: Annotated[int, "dimension of Z"]
+    rarity: Annotated[float, "rate at which X's mean falls"] = 0.0
+    effect: Annotated[float, "effect of X on Y"] = 0.0
 
     def scale_of_y(self, n: int) -> float:
         return float((n / _BASE_N) ** (self.rarity / 2))

@@ -7,6 +7,7 @@ from ..notation import result
 GCM_IS_OPTIMAL = result(
     "theorem-3",
     title="The GCM test has the best local power against partially linear models",
+    figure="test_gaussian_response",
     statement=r"""Fix the law of $(X, Z)$, and let $Y$ follow an exponential family with natural
     parameter $\beta X + g(Z)$, where $g$ ranges over a linear space $\mathcal H_g$ that contains
     $\mathrm E[X \mid Z]$. Suppose that the family is Gaussian and $\mathrm E X^2 < \infty$, or that

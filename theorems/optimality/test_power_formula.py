@@ -14,6 +14,7 @@ from ..laws.hypotheses import error_product, error_x, error_y
 from ..laws.noise import Noise
 from ..laws.partially_linear import GAUSSIAN, Cubic, Direction, PartiallyLinear, hidden_mean
 from ..notation import LEVEL
+from ..pictures import along_n, series
 from .gcm_claim import GCM_IS_OPTIMAL
 from .local_power import (
     AT_LEVEL,
@@ -89,6 +90,18 @@ def test_gaussian_response(evidence):
     $Z$ is uniform on $(-1, 1)$ and $X = Z/2 \pm (0.35 + 0.2Z)$ by a fair coin, with $g_0 = 1 + 2Z$
     and $h_g = 0.2 - Z$. Both means are fitted in sample by least squares."""
     check_curve(evidence, GAUSSIAN_LAW, (0, 4, 8))
+    s, h_betas, grid = math.sqrt(GAUSSIAN_LAW.information), range(0, 13, 2), np.linspace(0, 12, 49)
+    formula = series("formula", "theory", grid, [normal_power(h_beta * s) for h_beta in grid])
+
+    def rates(n):
+        trials = (partial(gcm, GAUSSIAN_LAW, Direction(h_beta, H_G), 1) for h_beta in h_betas)
+        found = [np.mean(evidence.sample(each, n=n, size=2000).pvalue <= LEVEL) for each in trials]
+        return [series("simulated", "estimate", h_betas, found), formula]
+
+    caption = rf"""How often the GCM test rejects at level {LEVEL} when $\beta = h/\sqrt n$, against
+    the optimal power $1 - \Phi(z_{{{1 - LEVEL:g}}} - h s)$. Each point is from 2,000 data sets of a
+    Gaussian partially linear model with $s = {s:.3f}$."""
+    evidence.show(along_n((8, 32, 256), rates, caption=caption, x_label="h", y_label="power"))
 
 
 @instance(GCM_IS_OPTIMAL)

@@ -109,7 +109,9 @@ def size(case, level, band="within"):
 @instance(SIZES)
 @pytest.mark.parametrize("test", CASES)
 def test_two_sided_sizes(evidence, test):
-    r"""There are 40 rows, one covariate, and linear means in ordinary units. The GCM test has the
+    r"""Two-sided sizes
+
+    There are 40 rows, one covariate, and linear means in ordinary units. The GCM test has the
     true means and a $Y$ with noise $\pm 1$, so it is Student's test of a mean. The MX(2) F-test
     fits both by least squares, and Maxway has a $Y$ that does not depend on $Z$, so each tests a
     correlation. The dCRT draws 9,999 resamples from the true law, whose variance grows with $Z$."""

@@ -82,7 +82,9 @@ def test_random_changes(evidence):
 
 @control(INVARIANCE, breaks="the choice of estimator and test")
 def test_a_ridge_penalty_and_the_mx2_test(evidence):
-    """A ridge penalty depends on the columns' scales, and the MX(2) F-test treats $X$ apart."""
+    """A ridge penalty, and the MX(2) F-test
+
+    A ridge penalty depends on the columns' scales, and the MX(2) F-test treats $X$ apart."""
     options, unchanged = Options("gcm", "glm", "poisson", None, "in sample"), (1, 0)
     widened = [(options, "greater", 0, unchanged, unchanged, [(10, 0)] * 3, range(3))]
     evidence.check_exactly("Ridge", lambda case: is_free_of_units(case, y_model=Ridge()), widened)

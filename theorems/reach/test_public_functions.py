@@ -86,7 +86,9 @@ def test_a_classifier_that_needs_unlabelled_rows(evidence):
 
 @instance(DOUBLE_ROBUSTNESS)
 def test_the_post_lasso(evidence):
-    r"""$Z$ has six standard normal columns. $X$ and $Y$ are both $N(1 + 3Z_1 - 3Z_2, 1)$, so that
+    r"""The post-lasso
+
+    $Z$ has six standard normal columns. $X$ and $Y$ are both $N(1 + 3Z_1 - 3Z_2, 1)$, so that
     any shrinkage left in the two fits makes their residuals correlated. The post-lasso fits
     both."""
 
@@ -102,7 +104,9 @@ def test_the_post_lasso(evidence):
 
 @instance(INFLATION)
 def test_the_post_lasso_undoes_shrinkage(evidence):
-    r"""$Z$ has 40 standard normal columns, and $X$ and $Y$ are both $N(Z_1 + \dots + Z_8, 1)$. The
+    r"""The post-lasso undoes shrinkage
+
+    $Z$ has 40 standard normal columns, and $X$ and $Y$ are both $N(Z_1 + \dots + Z_8, 1)$. The
     fit for $Y$ is 0, and that for $X$ is the post-lasso. Like least squares, it leaves residuals
     that are orthogonal to the mean, so the statistic nears a third of the oracle's. The shrinkage
     of a lasso would move it by about 3 at every $n$."""
@@ -119,7 +123,9 @@ def test_the_post_lasso_undoes_shrinkage(evidence):
 
 @instance(DOUBLE_ROBUSTNESS)
 def test_cross_fitting_a_model_that_interpolates(evidence):
-    r"""$Z$ is uniform on $(0, 1)$, and $X$ and $Y$ are $N(\sin Z, 1)$. Each fit is a straight
+    r"""Cross-fitting a model that interpolates
+
+    $Z$ is uniform on $(0, 1)$, and $X$ and $Y$ are $N(\sin Z, 1)$. Each fit is a straight
     line on $\sin Z$, except that it repeats each row that it has seen, so it leaves residuals only
     if it is cross-fitted. There are two folds."""
 

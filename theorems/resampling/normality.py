@@ -125,16 +125,20 @@ def check_exact_law(evidence, draw_fit, shape, *hypotheses, ladder=LADDER):
     evidence.check(trial, *exact_conclusions(), *hypotheses, n=ladder)
 
 
-def check_resamples(evidence, draw_fit, normalize=False, **bands):
-    """The distance for the draws that the dCRT itself makes."""
+def resamples(draw_fit, normalize=False):
+    """The trial that gives the dCRT's own draws of its standardised statistic."""
 
     def trial(rng, n, size, inner):
         fit = draw_fit(rng, n, size)
         statistics = resampled_statistics(fit, inner, rng, normalize=normalize)
         return statistics if normalize else standardize(statistics, dcrt_variance(fit)[:, None])
 
+    return trial
+
+
+def check_resamples(evidence, draw_fit, normalize=False, **bands):
     distance = ConditionalDistance(DISTANCE, to=NORMAL, **(bands or {"within": TO_ZERO}))
-    evidence.check(trial, distance, n=RESAMPLING_LADDER)
+    evidence.check(resamples(draw_fit, normalize), distance, n=RESAMPLING_LADDER)
 
 
 def check_against_exact_law(evidence, draw_fit, shape, resample=None, ladder=(100, 400, 1600)):

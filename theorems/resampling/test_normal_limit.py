@@ -3,13 +3,15 @@
 from dataclasses import dataclass, replace
 
 from hypothesis import strategies as st
+from scipy.stats import kstest
 
 from verify.checks import control, instance
 
 from ..laws.noise import noises
 from ..laws.skewed_pair import SkewedPair
 from ..laws.varied_pair import VariedPair
-from ..notation import LEVEL, result
+from ..notation import LEVEL, NORMAL, result
+from ..pictures import along_n, histograms
 from .normality import (
     CONDITIONS,
     LADDER,
@@ -22,11 +24,13 @@ from .normality import (
     exact_conclusions,
     exact_law,
     fitted,
+    resamples,
 )
 
 NORMAL_LIMIT = result(
     "theorem-1",
     title="The dCRT's resampling distribution tends to a normal law",
+    figure="test_bernoulli_resampling",
     statement=SETTING
     + "Suppose that "
     + CONDITIONS
@@ -52,7 +56,20 @@ def check(evidence, law):
 def test_bernoulli_resampling(evidence):
     r"""$Z$ is uniform on $(-1, 1)$, $X$ is Bernoulli with log odds $1.5Z - 1$, and $Y$ is $Z$ plus
     a skewed error. Logistic and linear regressions are fitted in sample."""
-    check(evidence, SkewedPair("binomial", intercept=-1, slope=1.5))
+    law = SkewedPair("binomial", intercept=-1, slope=1.5)
+    check(evidence, law)
+
+    def histogram(n):
+        # One small data set is often separated, and then all its resamples are alike.
+        rows = evidence.sample(resamples(fitted(law)), n=n, size=9, inner=10_000)
+        typical = sorted(rows, key=lambda row: kstest(row, NORMAL.cdf, method="asymp").statistic)[4]
+        return histograms("the dCRT's resamples", "bars", [typical])
+
+    caption = r"""The dCRT's standardised statistic $\tilde T / S$ in 10,000 resamples of one data
+    set at each $n$: of nine drawn, the one at the median distance from the normal law. $X$ is
+    binary, $Y$ has a skewed error, and both are fitted in sample."""
+    words = {"caption": caption, "x_label": "resampled statistic", "y_label": "density"}
+    evidence.show(along_n((10, 25, 400), histogram, **words))
 
 
 @instance(NORMAL_LIMIT)

@@ -8,6 +8,7 @@ from ..notation import result
 VALIDITY = result(
     "dcrt-validity",
     title="The dCRT is valid in finite samples when the law of X given Z is known",
+    label="Validity of the dCRT",
     statement=r"""Let $X$ and $Y$ be independent given $Z$, and draw $M$ resamples of $X$ from its
     true law given $Z$. Let $p = (1 + K) / (1 + M)$, where $K$ resamples have a statistic at least
     as extreme as the data's. Then $\mathrm P(p \le \alpha) \le \alpha$ for every $n$ and $M$,

@@ -18,6 +18,7 @@ SIZE = Claim(
     id="test-size",
     topic="The test",
     title="This test keeps its level",
+    label="Size",
     statement=r"""On this null law, the chance that this test's p-value is at most
     $\alpha = 0.05$ is, at the largest $n$, near $\alpha$ or less.""",
 )
@@ -25,6 +26,7 @@ UNIFORMITY = Claim(
     id="test-uniformity",
     topic="The test",
     title="This test's p-values are uniform",
+    label="Uniformity",
     statement="On this null law, this test's p-value is nearly uniform at the largest $n$.",
     remark="A test that is valid but conservative keeps its level and fails this.",
 )
@@ -32,6 +34,7 @@ POWER = Claim(
     id="test-power",
     topic="The test",
     title="This test has the optimal local power",
+    label="Power",
     statement=r"""Let $s^2 = \mathbb E[\mathrm{Var}(X \mid Z)\,\mathrm{Var}(Y \mid Z)]$ under this
     null law, and move $Y$ so that $\mathbb E[\mathrm{Cov}(X, Y \mid Z)] = ds/\sqrt n$. At each
     drift $d$ of 1, 2 and 3, the power of this test at the largest $n$ is near

@@ -175,7 +175,8 @@ class Recorder:
         trials
             A strategy that gives trials. It is best built from a frozen dataclass whose fields
             are the law's parameters, whose `__str__` is a short sentence, and whose
-            `__call__(rng, n, size)` draws.
+            `__call__(rng, n, size)` draws. A field typed like `Annotated[float, "tail index"]`
+            has that name on the axis of the report's plot.
         *quantities
             What to measure on each law. Those with `hypothesis=True` do not count in its score.
         n

@@ -170,6 +170,12 @@ def curves(text="t"):
     return Picture(caption=f"Curves of {text}.", x_label=text, y_label=text, panels=panels)
 
 
+def cloud(caption="A cloud."):
+    dots = Series(label="data sets", style="dots", x=[0.1, 0.5, 0.9], y=[0.2, 0.4, 0.9])
+    bars = Series(label="draws", style="bars", x=[0.25, 0.75], y=[0.5, 1.5])
+    return Picture(caption=caption, x_label="p", y_label="q", panels=[Panel(series=[dots, bars])])
+
+
 def size_map(claim):
     rates = [0.1, 0.2, 0.3, 0.4, 0.5]
     values = [[NormalDist(1.645).cdf(1600 ** (0.5 - a - b)) for a in rates] for b in rates]
@@ -276,18 +282,20 @@ def saying(text):
     words["paper"] = Paper(title=text, citation=text + ".")
     claims = [
         Claim(id=text, main=True, erratum=erratum, **words),
-        Claim(id="other", uses=[text], **words),
+        Claim(id="other", uses=[text], label=text + "!", figure=text + "!", **words),
+        Claim(id="pictured", figure="f", **words),
     ]
     rungs = [banded(n, 0.05, name=text, because=text, method=text) for n in LADDER]
     limits = limit(name=text, law=text, assumption=text, advice=text)
     law = SearchedLaw(description=text, parameters={text: text}, score=1, error=text)
-    hunt = Search(family=text, laws=[law], hardest=law, parameter=text)
+    hunt = Search(family=text, laws=[law], hardest=law, parameter=text, axis=text)
     words = dict.fromkeys(["title", "law", "breaks", "error", "replay"], text)
     checks = [
         check(text, "a", "instance", rungs, pictures=[curves(text)], notes=[text], **words),
         check(text, "b", "survey", [measured(text)], title=text),
         check(text, "c", "instance", [], verdict="error", passed=False, **words),
         exact("other", text),
+        check("pictured", "f", "instance", rungs, pictures=[curves(text)], title=text),
         check(text, "d", "instance", limits, searches=[hunt], title=text),
         check(text, "e", "instance", [banded(40, 0.05, parameters={text: v}) for v in (text, "b")]),
     ]

@@ -37,16 +37,35 @@ def shown_claims(page):
     return page.locator("article:visible").evaluate_all("all => all.map(each => each.id)")
 
 
-def test_the_first_screen_says_what_held_and_what_is_misprinted(visit):
+def test_the_first_screen_says_what_held_and_shows_it(visit):
     page = visit(samples.passing())
-    for words in (
-        "supported on the laws tried",
-        "Seed 7",
-        "not proof",
-        "The moment condition needs",
-    ):
+    for words in ("supported on the laws tried", "Seed 7", "not proof", "Errata"):
         box = page.get_by_text(words).first.bounding_box()
         assert box["y"] + box["height"] < 800, words
+    box = page.locator(".result svg").first.bounding_box()
+    assert box["y"] + box["height"] < 800
+
+
+def test_an_opening_figure_leads_to_its_claim(visit):
+    page = visit(samples.passing())
+    page.locator(".result", has_text="Theorem 8").locator(".shown").click()
+    assert 0 <= page.locator("#theorem-8").bounding_box()["y"] < 100
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_no_row_of_the_opening_is_half_empty(visit, count):
+    claims = [samples.claim(f"lemma-{k}", main=True) for k in range(count)]
+    page = visit(samples.run(claims, [samples.instance(claim.id) for claim in claims]))
+    whole, last = (page.locator(each).last.bounding_box() for each in (".gallery", ".result"))
+    assert last["x"] + last["width"] == pytest.approx(whole["x"] + whole["width"], abs=1)
+
+
+def test_the_definitions_are_folded_until_they_are_asked_for(visit):
+    page = visit(samples.passing())
+    meaning = page.get_by_text("A law that meets the hypotheses")
+    assert not meaning.is_visible()
+    page.get_by_role("link", name="How to read this").click()
+    assert meaning.is_visible()
 
 
 @pytest.mark.parametrize(

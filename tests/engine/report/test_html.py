@@ -14,6 +14,7 @@ from verify.errors import UsageError
 
 
 def words_of(html):
+    html = re.sub("</?var>", "", html)
     return " ".join(re.sub(r"<(style|script|svg).*?</\1>|<.*?>", " ", html, flags=re.S).split())
 
 
@@ -32,7 +33,7 @@ def test_it_writes_one_file_and_the_same_one_each_time(tmp_path, page):
     [
         "Run time <b>93.2 s",
         "numpy 2.4.6",
-        "is 0.3, 0.15, 0.075 at n = 100, 400, 1600",
+        "is 0.3, 0.15, 0.075 at <var>n</var> = 100, 400, 1600",
         "counted as no rejection: 3 of 16,000 at n = 100",
         "holds in exact arithmetic on 200 cases",
         "Fraction(1, 2)",
@@ -74,13 +75,13 @@ def test_a_limit_gives_its_tolerance_n_gap_and_slope(page):
     "words",
     [
         "No counterexample among 30 laws; the hardest was “Gamma terms of skew 7.5” (supported",
-        "Theorem 2 Gamma terms of skew 7.5 30 1600",  # how large must n be?
+        "Theorem 2 Gamma terms of skew 7.5 30 1600 400 is too small",  # how large must n be?
         "the slope is −0.7900, in [−0.7980, −0.7820], against −0.8 claimed",
         "(−∞, 0.0000) strict",
         "Assumption for MSE; Risk saved: the mean is nearly normal.",
         "at most 1.5×10⁻⁵, leaving out 5 that rest on an assumption",
         "ratio (n = 40)",
-        "of these claims can fail: Theorem 8 , welch",
+        "of these claims can fail: Theorem 8 , The subject of welch",
     ],
 )
 def test_it_shows_every_kind_of_check(page, words):
@@ -98,7 +99,7 @@ def test_advice_follows_a_miss(page):
     rungs = samples.limit(top={"verdict": "inconclusive", "advice": "Try a larger n."})
     slow = samples.check("a", "b", "instance", rungs, verdict="inconclusive", passed=False)
     text = page(samples.run([samples.claim("a")], [slow]))
-    assert "inconclusive (expected supported). Try a larger n." in text
+    assert "inconclusive (expected supported). Try a larger n." in words_of(text)
 
 
 def test_what_is_undecided_comes_after_the_findings(page):

@@ -4,12 +4,14 @@ import csv
 import re
 import shutil
 import subprocess
+from functools import partial
 
 import pytest
 
 from tests.engine.report import samples
 from verify.engine.evidence.record import Change, Comparison, Evidence, Subject
 from verify.engine.report import latex
+from verify.engine.report.html import as_html
 from verify.engine.report.latex import write_latex
 
 SPECIALS = (
@@ -51,6 +53,8 @@ def fragment(request, tmp_path_factory):
     wide = "$$" + " + ".join(f"x_{{{k}}}" for k in range(30)) + "$$"
     bare = [samples.claim(f"lemma-{k}", statement=wide) for k in range(10, 35)]
     claims = [*one.claims, other.claims[-1], *bare]
+    claims[3] = claims[3].model_copy(update={"figure": "test_skewed"})
+    claims[0] = claims[0].model_copy(update={"main": True})
     folder = tmp_path_factory.mktemp("paper") / "evidence"
     write_latex(
         samples.run(claims, one.checks + other.checks), folder, brief=request.param == "brief"
@@ -78,12 +82,13 @@ def test_the_fragment_fits_a_journals_class_and_keeps_its_heading(
 def test_a_brief_appendix_of_35_claims_has_at_most_ten_pages(tmp_path, pdflatex):
     names = [f"theorem-{k}" for k in range(1, 36)]
     claims = [samples.claim(name, main=k < 7) for k, name in enumerate(names)]
-    makers = (samples.instance, samples.search, samples.stalled)
+    pictured = partial(samples.instance, pictures=[samples.curves()])
+    makers = (pictured, samples.search, samples.stalled)
     evidence = samples.run(claims, [make(name) for name in names for make in makers])
     appendix = write_latex(evidence, tmp_path, brief=True)
     assert int(re.search(r"\((\d+) pages", pdflatex(appendix, passes=1))[1]) <= 10
     body = appendix.with_name("appendix-body.tex").read_text()
-    assert body.count("\n\\verifyfigure{") == 7
+    assert body.count("\n\\verifybeside{") == body.count("\n\\verifyfigure{") == 7
     assert all(f"The subject of {name}" in body for name in names)
 
 
@@ -108,6 +113,23 @@ def test_a_name_is_never_read_as_part_of_a_length(tmp_path, pdflatex):
         assert name.encode() in subprocess.check_output(
             ["pdftotext", path.with_suffix(".pdf"), "-"]
         )
+
+
+@pytest.mark.parametrize("blank", ["", " \n"])
+@pytest.mark.parametrize("brief", [False, True], ids=["full", "brief"])
+def test_blank_text_leaves_no_stray_punctuation(tmp_path, brief, blank):
+    hunt = samples.search("a")
+    searches = [hunt.searches[0].model_copy(update={"family": blank})]
+    checks = [
+        hunt.model_copy(update={"searches": searches}),
+        samples.instance("a", pictures=[samples.cloud(blank)]),
+        samples.control("a", breaks=blank),
+    ]
+    erratum = samples.ERRATUM.model_copy(update={"consequences": blank})
+    run = samples.run([samples.claim("a", erratum=erratum)], checks)
+    body = write_latex(run, tmp_path, brief=brief).with_name("appendix-body.tex").read_text()
+    for text in (body, as_html(run)):
+        assert re.findall(r"Family|Breaks|Consequences|[:.}] +\.[\s}<]", text) == []
 
 
 def test_the_figures_are_vectors_with_no_bitmap_font(appendix):

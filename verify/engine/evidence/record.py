@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from verify.engine.montecarlo.bands import Kind
 
 FORMAT = 3
+WORST_AT_EACH_N = " (worst law at each n)"  # ends the name of each measurement of a uniform search
 
 Verdict = Literal["supported", "refuted", "inconclusive", "error"]
 Role = Literal["instance", "control", "erratum", "survey"]
@@ -201,6 +202,7 @@ class Search(Record):
     laws: list[SearchedLaw]  # in the order tried
     hardest: SearchedLaw | None = None  # after a refutation, the simplest law that is still refuted
     parameter: str = ""  # the one that mattered most to the scores
+    axis: str = ""  # that parameter in words, where the family gives them
     even: int = 0  # how many of the laws were spread evenly over the family
     is_whole: bool = False  # the family has no other law
     worst_by_n: list[SearchedLaw] = []  # in a uniform search, the law judged on each rung

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from verify.engine.evidence.record import Evidence
 from verify.engine.report.content.context import context
-from verify.engine.report.content.main_results import main_results
 from verify.engine.report.figures.drawing import Drawing
 from verify.engine.report.figures.pdf import to_pdf
 from verify.engine.report.measurements import measurements_csv
@@ -30,7 +29,7 @@ def write_latex(evidence: Evidence, folder: Path, *, brief: bool = False) -> Pat
     templates = environment()
     templates.filters.update(page=page, key=_label_key)
     shown = context(evidence)
-    templates.globals.update(shown, figures=Tex(_FIGURES), brief=brief, main_results=main_results)
+    templates.globals.update(shown, figures=Tex(_FIGURES), brief=brief)
     body = templates.get_template("latex/body.tex").render()
     # Nothing is replaced until everything is made.
     files: dict[str, str | bytes] = {_FIGURES: to_pdf(drawings)} if drawings else {}

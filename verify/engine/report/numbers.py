@@ -2,7 +2,7 @@
 
 import decimal
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from verify.engine.evidence.record import Ends, Measurement
 
@@ -124,14 +124,3 @@ def gap_interval(m: Measurement, ends: Ends | None = None) -> tuple[float, float
     nearest = min(max(m.target or 0.0, low), high)
     most = max(gap(m, low) or 0.0, gap(m, high) or 0.0)
     return gap(m, nearest) or 0.0, most if math.isfinite(most) else None
-
-
-def setting(parameters: Mapping[str, float | str]) -> str:
-    """
-    >>> setting({"ratio": 0.25, "errors": "skewed"})
-    'ratio = 0.25, errors = skewed'
-    """
-    return ", ".join(
-        f"{name} = {value if isinstance(value, str) else brief(value)}"
-        for name, value in parameters.items()
-    )

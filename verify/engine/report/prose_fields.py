@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from verify.engine.evidence import record
+from verify.engine.evidence.named_figure import unmatched_figure
 from verify.engine.evidence.record import Check, Claim, Evidence, Record
 from verify.engine.report.text import formulas
 from verify.engine.report.text.macros import expanded
@@ -22,7 +23,9 @@ _PROSE: dict[type[Record], set[str]] = {
     record.Picture: {"caption"},
     record.Search: {"family"},
 }
-_PLAIN_HEADINGS = {"title", "quantity", "label", "x_label", "y_label", "notes", "description"}
+_PLAIN_HEADINGS = {
+    "title", "quantity", "label", "x_label", "y_label", "axis", "notes", "description",
+}  # fmt: skip
 # What is meant as mathematics: dollar signs around a letter or some TeX, or TeX's other brackets.
 _MEANT = re.compile(r"\$+(?:\s*[^\W\d]\s*|[^$]*[\\^_=][^$]*)\$+|\\\(.*?\\\)|\\\[.*?\\\]")
 
@@ -73,7 +76,7 @@ def with_macros_expanded(evidence: Evidence) -> Evidence:
 
 
 def formula_warnings(evidence: Evidence) -> list[str]:
-    """A line for each formula that the reports print as typed, with the cause."""
+    """A line for each formula that is printed as typed, and each named figure that is missing."""
     macros, evidence = _macros(evidence), with_macros_expanded(evidence)
     lines: dict[str, str] = {}  # by formula and cause, so that a repeated one is named once
 
@@ -92,7 +95,17 @@ def formula_warnings(evidence: Evidence) -> list[str]:
     parts: list[Claim | Check] = [*evidence.claims, *evidence.checks]
     for part in parts:
         with_text(part, partial(look, part))
-    return list(lines.values())
+    return [*lines.values(), *_missing_figures(evidence)]
+
+
+def _missing_figures(evidence: Evidence) -> list[str]:
+    """A check that was left out, or that stopped early, may be the one with the name."""
+    found = []
+    for claim in [] if evidence.partial or evidence.unfinished else evidence.claims:
+        checks = [check for check in evidence.checks if check.claim == claim.id]
+        if all(check.passed for check in checks) and (cause := unmatched_figure(claim, checks)):
+            found.append(f"Warning: {claim.id}, figure: {cause}")
+    return found
 
 
 def _macros(evidence: Evidence) -> dict[str, dict[str, str]]:

@@ -16,7 +16,7 @@ from verify.engine.run.runner import Runner
 from verify.engine.search import verdicts
 from verify.engine.search.explore import Explored, explore, shrink
 from verify.engine.search.members import Member, rebuild, recipe_of
-from verify.engine.search.parameters import describe, most_telling, parameters_of
+from verify.engine.search.parameters import describe, most_telling, parameters_of, words_for
 from verify.engine.search.scores import Score, Scorer
 from verify.engine.strategies import isolated_hypothesis
 
@@ -43,6 +43,7 @@ class Hunt:
     _laws: dict[object, SearchedLaw] = field(default_factory=dict, init=False)
     _scores: dict[object, Score] = field(default_factory=dict, init=False)
     _judged: dict[str, list[Measurement]] = field(default_factory=dict, init=False)
+    _words: dict[str, str] = field(default_factory=dict, init=False)
     _explored: Explored = field(default_factory=Explored, init=False)
     _hardest: Member | None = field(default=None, init=False)
 
@@ -83,7 +84,8 @@ class Hunt:
             family=family,
             laws=laws,
             hardest=hardest,
-            parameter=most_telling(laws),
+            parameter=(parameter := most_telling(laws)),
+            axis=self._words.get(parameter, ""),
             even=self._explored.even,
             is_whole=self._explored.is_whole,
         )
@@ -194,6 +196,7 @@ class Hunt:
         return law.description if namesake is law else f"{law.description}, recipe {law.recipe}"
 
     def _described(self, member: Member) -> SearchedLaw:
+        self._words |= words_for(member.trial)
         return SearchedLaw(
             description=describe(member.trial),
             parameters=parameters_of(member.trial),

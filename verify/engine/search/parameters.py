@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 from scipy.stats import kruskal
@@ -21,6 +21,24 @@ _GROUPS = 3  # into which a numerical parameter is cut
 def parameters_of(trial: Any) -> dict[str, float | str]:
     """A trial's fields. Those of a field that has its own are named like `noise.shape`."""
     return dict(_flatten("", trial, _DEEPEST))
+
+
+def words_for(trial: Any, owner: str = "", depth: int = _DEEPEST) -> dict[str, str]:
+    """What the fields typed like `Annotated[float, "tail index"]` are called, by parameter."""
+    if not (depth and dataclasses.is_dataclass(trial)) or isinstance(trial, type):
+        return {}
+    try:
+        hints = get_type_hints(type(trial), include_extras=True)
+    except Exception:  # Postponed annotations may name what exists only for a type checker.
+        hints = {}
+    found = {}
+    for name, value in _fields(trial, is_trial=False).items():
+        notes = getattr(hints.get(name), "__metadata__", ())
+        own = next((note for note in notes if isinstance(note, str)), "")
+        if own or owner:
+            found[name] = (own or name.replace("_", " ")) + f" of the {owner}" * bool(owner)
+        found |= {f"{name}.{key}": words for key, words in words_for(value, own, depth - 1).items()}
+    return found
 
 
 def describe(trial: Any) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from verify.engine.checking.ladder import Ladder
-from verify.engine.evidence.record import Measurement, Search, SearchedLaw
+from verify.engine.evidence.record import WORST_AT_EACH_N, Measurement, Search, SearchedLaw
 from verify.engine.montecarlo.quantities import Quantity
 from verify.engine.montecarlo.trials import Trial
 from verify.engine.search import verdicts
@@ -107,7 +107,7 @@ class UniformHunt(Hunt):
         finally:
             found = ladder.measurements()
             self._measured += [
-                m.model_copy(update={"name": f"{m.name} (worst law at each n)"}) for m in found
+                m.model_copy(update={"name": m.name + WORST_AT_EACH_N}) for m in found
             ]
         self.caveats += ladder.caveats()
         verdict = verdicts.verdict_on(self.role, found)

@@ -5,7 +5,6 @@ import pytest
 from tests.engine.report import samples
 from verify.engine.report.content import plots
 from verify.engine.report.content.claims import sections
-from verify.engine.report.content.main_results import main_results
 from verify.engine.report.content.tracks import Track
 
 
@@ -52,24 +51,3 @@ def test_a_gap_counts_on_its_side_only(side, gap, interval):
 def test_a_slope_through_noise_is_in_parentheses():
     assert Track(samples.limit()).slope == "−0.50"
     assert Track(samples.limit(interval=(0.0, 0.2))).slope == "(−0.50)"
-
-
-def test_only_the_main_results_get_a_figure_in_brief():
-    (result,) = main_results(sections(samples.every_kind()))
-    assert result.section.claim.id == "theorem-2"
-    assert [line.check.letter for line in result.key] == ["A", "B", "C"]
-    assert result.search
-
-
-def test_without_main_results_theorems_are_chosen_first():
-    names = [*(f"lemma-{k}" for k in range(9)), "theorem-1"]
-    run = samples.run(list(map(samples.claim, names)), list(map(samples.instance, names)))
-    chosen = [result.section.claim.id for result in main_results(sections(run))]
-    assert (len(chosen), chosen[-1]) == (6, "theorem-1")
-
-
-def test_a_brief_figure_never_leaves_out_a_failure():
-    checks = [*(samples.search("a") for _ in range(6)), samples.search("a", "refuted")]
-    (result,) = main_results(sections(samples.run([samples.claim("a")], checks)))
-    assert result.key[-1].check.check.verdict == "refuted"
-    assert result.left_out == 3

@@ -89,3 +89,19 @@ def test_a_search_says_no_more_than_it_found(verdict, raising, opening):
     outcome = search_outcome(samples.search("a", verdict, raising).searches[0])
     assert outcome.startswith(opening)
     assert ("2 laws raised an error" in outcome) == bool(raising)
+
+
+@pytest.mark.parametrize(
+    ("name", "fields", "label", "heading"),
+    [
+        ("theorem-2", {}, "Theorem 2", "Theorem 2. It holds"),
+        ("Lemma_B.3", {}, "Lemma B.3", "Lemma B.3. It holds"),
+        ("my-claim", {}, "It holds", "It holds"),
+        ("my-claim", {"label": "Validity"}, "Validity", "Validity. It holds"),
+        ("theorem-2", {"label": "Main theorem"}, "Main theorem", "Main theorem. It holds"),
+        ("my-claim", {"title": " "}, "my-claim", "my-claim"),
+    ],
+)
+def test_a_claim_is_called_by_its_id_only_if_it_has_no_other_name(name, fields, label, heading):
+    (found,) = sections(samples.run([samples.claim(name, **{"title": "It holds"} | fields)], []))
+    assert (found.label, found.heading) == (label, heading)

@@ -3,8 +3,9 @@
 import pytest
 
 from tests.engine.report import samples
+from verify.engine.evidence.record import Search, SearchedLaw
 from verify.engine.report.content.claims import sections
-from verify.engine.report.content.sample_size import SurveyRow, surveys
+from verify.engine.report.content.sample_size import SurveyRow, hardest_laws, surveys
 
 WITHIN, CROSSING, ABOVE, BELOW = (0.04, 0.06), (0.055, 0.07), (0.07, 0.09), (0.01, 0.03)
 
@@ -45,3 +46,39 @@ def test_only_surveys_along_n_are_read():
     assert found.check.title == "Sparse data"
     answers = {row.name: row.answer for row in found.rows}
     assert answers == {"GCM": "not reached", "dCRT": "400", "MX(2)": "inconclusive"}
+
+
+def hardest(rungs, n, *, uniform=False):
+    law = SearchedLaw(description="a law", verdict="supported", n=n)
+    update = {"name": "Gap (worst law at each n)"} if uniform else {"law": "a law"}
+    search = Search(family="", laws=[law], hardest=law, worst_by_n=[law] * uniform)
+    measured = [m.model_copy(update=update) for m in rungs]
+    check = samples.check("a", "b", "instance", measured, searches=[search])
+    (row,) = hardest_laws(sections(samples.run([samples.claim("a")], [check])))
+    return row.answer, row.smaller
+
+
+@pytest.mark.parametrize(
+    ("gaps", "n", "expected"),
+    [
+        ((0.16, 0.08, 0.04), 1600, "400 is too small"),
+        ((0.16, 0.05, 0.04), 1600, "100 is too small"),
+        ((0.05, 0.05, 0.04), 1600, "only the top n tried; less may do"),
+        ((0.05, 0.03, 0.02), 400, "less may do"),
+        ((0.03, 0.02, 0.01), 100, "holds at every n tried"),
+    ],
+)
+def test_the_n_needed_says_what_is_known_of_a_smaller_one(gaps, n, expected):
+    """The tolerance is 0.05, and an interval reaches an eighth of its gap each way."""
+    assert hardest(samples.limit(gaps), n) == (str(n), expected)
+
+
+def test_a_uniform_search_that_never_left_the_tolerance_only_reached_its_top():
+    found = hardest(samples.limit((0.03, 0.02, 0.01)), 1600, uniform=True)
+    assert found == ("1600", "only the top n tried; less may do")
+
+
+def test_a_bound_that_holds_on_every_rung_does_not_need_the_top_one():
+    rungs = [samples.banded(n, 0.05, basis="bound") for n in (5, 12)]
+    assert hardest(rungs, 12) == ("5", "holds at every n tried")
+    assert hardest(rungs[1:], 12) == ("12", "only this n was tried")

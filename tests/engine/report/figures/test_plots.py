@@ -122,3 +122,19 @@ def test_any_finite_numbers_give_finite_shapes(rows):
         drawings.append(draw_picture(picture).panels[0][1])
     for drawing in drawings:
         assert not re.search("nan|inf", to_svg(drawing))
+
+
+def test_a_histograms_bars_meet_and_stand_on_zero():
+    ((_, drawing),) = draw_picture(samples.cloud()).panels
+    (first, second), dots = shapes(drawing, Area), shapes(drawing, Disc)
+    assert first.points[1][0] == second.points[0][0]
+    heights = [bar.points[2][1] - bar.points[0][1] for bar in (first, second)]
+    assert heights[1] == pytest.approx(3 * heights[0])
+    assert len(dots) == 3
+
+
+def test_every_word_on_a_crowded_axis_is_written():
+    words = [f"noise {letter}" for letter in "abcdefghij"]
+    laws = [SearchedLaw(description="", parameters={"a": word}, score=1) for word in words]
+    drawing = draw_scores(Search(family="", laws=laws, parameter="a"))
+    assert {label.text for label in shapes(drawing, Label)} >= set(words)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from verify.engine.evidence.record import Check, Measurement, Search, SearchedLaw
-from verify.engine.report.content.tracks import Track, tracks_of
+from verify.engine.report.content.tracks import Track, name_of, tracks_of
 from verify.engine.report.numbers import brief, columns, count, counted
 
 _PASSED = {
@@ -73,13 +73,49 @@ class LetteredCheck:
     @property
     def misses(self) -> list[str]:
         """Each simulated measurement that did not go as expected, in words."""
-        return [_miss(m) for each in self.simulated for m in each.rungs if m.verdict != m.expected]
+        missed = [m for each in self.simulated for m in each.rungs if m.verdict != m.expected]
+        return [f"{_miss(m)} {m.advice}".strip() for m in missed]
+
+    @property
+    def gravity(self) -> int:
+        """Of a failure. A refuted instance is 0, and a control that did not fail is the mildest."""
+        if self.check.role == "instance" and self.check.verdict == "refuted":
+            return 0
+        return 1 if self.check.verdict == "error" else 2 if self.check.role == "instance" else 3
+
+    @cached_property
+    def miss(self) -> Measurement | None:
+        """What did most to fail it: a refuted conclusion, on the law that a search names."""
+        named = [search.hardest.description for search in self.check.searches if search.hardest]
+        return max(
+            (m for m in self.check.measurements if m.verdict != m.expected),
+            key=lambda m: (
+                m.verdict == "refuted", m.purpose == "conclusion", m.law in named, m.n or 0
+            ),
+            default=None,
+        )  # fmt: skip
+
+    @property
+    def is_quoted(self) -> bool:
+        """Whether its finding is an error or a case, which must be printed as it stands."""
+        return bool(self.check.error or (self.miss and self.miss.counterexample))
+
+    @property
+    def finding(self) -> str:
+        """Why it failed, in a sentence or two of plain text."""
+        m, error = self.miss, (self.check.error or "").strip().partition("\n")[0]
+        if error or m is None:
+            return error or " ".join(self.check.notes[:1])
+        if m.basis != "arithmetic":
+            return _miss(m)
+        case = f" Counterexample: {m.counterexample}" if m.counterexample else ""
+        return f"{m.name}: {exact_outcome(m)}.{case}"
 
     @property
     def advice(self) -> list[str]:
         """Where it is not part of a miss."""
         advised = [m for m in self.check.measurements if m.advice and m.verdict == m.expected]
-        return list(dict.fromkeys(f"{m.name}: {m.advice}" for m in advised))
+        return list(dict.fromkeys(f"{name_of(m)}: {m.advice}" for m in advised))
 
     @property
     def assumptions(self) -> list[str]:
@@ -101,7 +137,7 @@ class LetteredCheck:
     def reasons(self) -> list[tuple[str, str]]:
         """Each distinct reason for a band, after the band's basis."""
         found = ((m.basis or "", m.because) for m in self.check.measurements if m.band)
-        return [(basis, because) for basis, because in dict.fromkeys(found) if because]
+        return [(basis, because) for basis, because in dict.fromkeys(found) if because.strip()]
 
     @property
     def methods(self) -> list[str]:
@@ -121,9 +157,9 @@ class LetteredCheck:
 def _miss(m: Measurement) -> str:
     estimate, interval, band = columns(m)
     return (
-        f"{m.name}. {f'At n = {m.n} the' if m.n else 'The'} estimate is {estimate}, the interval "
-        f"{interval} and the band {band}: {m.verdict} (expected {m.expected}). {m.advice}"
-    ).strip()
+        f"{name_of(m)}. {f'At n = {m.n} the' if m.n else 'The'} estimate is {estimate}, the "
+        f"interval {interval} and the band {band}: {m.verdict} (expected {m.expected})."
+    )
 
 
 def letter(place: int) -> str:

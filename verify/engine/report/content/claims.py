@@ -9,7 +9,6 @@ from typing import NamedTuple
 from verify.engine.evidence.claim_verdict import ClaimVerdict, checks_of, claim_verdict
 from verify.engine.evidence.record import Claim, Erratum, Evidence, in_paper_order
 from verify.engine.report.content.checks import LetteredCheck, letter
-from verify.engine.report.content.tracks import Track, closest_to_failing
 from verify.engine.report.numbers import listed, spelled
 
 # Each verdict in words, and as a sign that needs no colour. The worst comes first.
@@ -31,17 +30,21 @@ WEIGHT_HEADINGS = {
 }
 _ABBREVIATIONS = {
     "theorem": "Thm", "corollary": "Cor", "lemma": "Lem", "proposition": "Prop", "section": "Sec",
+    "conjecture": "Conj", "example": "Ex", "remark": "Rem", "equation": "Eq", "claim": "Claim",
 }  # fmt: skip
-_NUMBERED = re.compile(rf"({'|'.join(_ABBREVIATIONS)})-(\d+(?:\.\d+)*[a-z]?)")
+_NUMBERED = re.compile(
+    rf"({'|'.join(_ABBREVIATIONS)})[-_ ]?([a-z]\.?(?=\d))?(\d+(?:\.\d+)*[a-z]?)", re.IGNORECASE
+)
 
 
 def label(claim_id: str, *, short: bool = False) -> str:
     """
-    >>> label("theorem-8"), label("theorem-8", short=True), label("my-claim")
-    ('Theorem 8', 'Thm 8', 'my-claim')
+    >>> label("theorem-8"), label("theorem-8", short=True), label("lemma_a.2"), label("my-claim")
+    ('Theorem 8', 'Thm 8', 'Lemma A.2', 'my-claim')
     """
     if found := _NUMBERED.fullmatch(claim_id):
-        return f"{_ABBREVIATIONS[found[1]] if short else found[1].capitalize()} {found[2]}"
+        kind, number = found[1].lower(), (found[2] or "").upper() + found[3]
+        return f"{_ABBREVIATIONS[kind] if short else kind.capitalize()} {number}"
     return claim_id
 
 
@@ -54,21 +57,46 @@ class ClaimSection:
 
     @property
     def label(self) -> str:
-        return label(self.claim.id)
+        """Its own, or its number, or else its title. An id is for programs."""
+        claim = self.claim
+        number = label(claim.id) if _NUMBERED.fullmatch(claim.id) else ""
+        return claim.label.strip() or number or claim.title.strip().rstrip(".") or claim.id
 
     @property
-    def is_numbered(self) -> bool:
-        """Otherwise the label only repeats the id, and the title alone names the claim."""
-        return bool(_NUMBERED.fullmatch(self.claim.id))
+    def short_label(self) -> str:
+        return label(self.label, short=True)
+
+    @property
+    def subject(self) -> str:
+        """What the title adds to the label."""
+        title = self.claim.title.strip()
+        return "" if title.rstrip(".") == self.label else title
 
     @property
     def heading(self) -> str:
-        return f"{self.label}. {self.claim.title}" if self.is_numbered else self.claim.title
+        return f"{self.label}. {self.subject}" if self.subject else self.label
+
+    @property
+    def is_main(self) -> bool:
+        return self.claim.main or bool(self.claim.figure)
 
     @property
     def amended(self) -> str:
         """What the erratum did to the statement, if there is one."""
         return WEIGHTS[self.claim.erratum.weight] if self.claim.erratum else ""
+
+    @property
+    def erratum_parts(self) -> list[tuple[str, str]]:
+        """Each heading with its prose, leaving out what is blank."""
+        if not (erratum := self.claim.erratum):
+            return []
+        parts = {
+            "As printed": erratum.printed,
+            "Correction": erratum.correction,
+            "Counterexample": erratum.counterexample,
+            "Consequences": erratum.consequences,
+        }
+        return [(heading, text) for heading, text in parts.items() if text.strip()]
 
     @property
     def word(self) -> str:
@@ -106,23 +134,8 @@ class ClaimSection:
     @property
     def largest_n(self) -> int | None:
         """Of the instances' conclusions."""
-        return max((track.top.n or 0 for track in self._conclusions), default=0) or None
-
-    @property
-    def closest_limit(self) -> Track | None:
-        limits = [track for track in self._conclusions if track.is_limit]
-        return closest_to_failing(limits) if limits else None
-
-    @property
-    def bases(self) -> list[str]:
-        """What the instances' conclusions were judged against."""
-        measured = [m for each in self.having("instance") for m in each.check.measurements]
-        return sorted({m.basis for m in measured if m.basis and m.purpose == "conclusion"})
-
-    @property
-    def _conclusions(self) -> list[Track]:
         tracks = [track for each in self.having("instance") for track in each.simulated]
-        return [track for track in tracks if track.is_conclusion]
+        return max((track.top.n or 0 for track in tracks if track.is_conclusion), default=0) or None
 
 
 def sections(evidence: Evidence) -> list[ClaimSection]:

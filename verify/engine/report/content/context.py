@@ -6,9 +6,12 @@ from verify.engine.evidence.record import Evidence
 from verify.engine.report import numbers
 from verify.engine.report.blind_review import for_blind_review
 from verify.engine.report.content import checks, method, plots, sample_size
-from verify.engine.report.content.claims import VERDICTS, label, sections
+from verify.engine.report.content.claims import VERDICTS, sections
+from verify.engine.report.content.main_results import main_results
 from verify.engine.report.content.overview import Overview
+from verify.engine.report.content.sharpness import sharpness
 from verify.engine.report.prose_fields import with_macros_expanded
+from verify.engine.report.text.names import setting
 
 
 def context(evidence: Evidence) -> dict[str, Any]:
@@ -28,7 +31,10 @@ def context(evidence: Evidence) -> dict[str, Any]:
         "verdicts": VERDICTS,
         "plots": plots,
         "numbers": numbers,
-        "label": label,
+        "label": overview.label,
+        "setting": setting,
+        "main_results": main_results,
+        "sharpness": sharpness,
         "exact_outcome": checks.exact_outcome,
         "search_outcome": checks.search_outcome,
         "raised_laws": checks.raised_laws,

@@ -1,10 +1,11 @@
-"""The brief appendix's figures: which claims get one, and what it shows."""
+"""The figures that open the page and the brief appendix: which claims get one, and of what."""
 
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from verify.engine.evidence.record import Search
+from verify.engine.evidence.named_figure import named_checks, unmatched_figure
+from verify.engine.evidence.record import Picture, Search
 from verify.engine.report.content import plots
 from verify.engine.report.content.checks import LetteredCheck
 from verify.engine.report.content.claims import ClaimSection
@@ -13,6 +14,7 @@ from verify.engine.report.content.tracks import Track, closest_to_failing
 from verify.engine.report.figures import style
 from verify.engine.report.figures.decay import LARGE, GapLine, draw_gaps, gap_span, key_sample
 from verify.engine.report.figures.drawing import Drawing
+from verify.engine.report.figures.picture import DrawnPicture, draw_picture
 
 _MOST_CHOSEN = 6  # claims, when none is marked as main
 _MOST_INSTANCES, _MOST_CONTROLS = 4, 2  # in one figure
@@ -25,70 +27,144 @@ class KeyLine(NamedTuple):
     limit: Track | None = None
 
 
-class MainResult(NamedTuple):
-    section: ClaimSection
-    heading: str  # the quantity shown
+class Measured(NamedTuple):
+    """One quantity, in a few of the checks that measure it."""
+
+    heading: str
     plots: list[Plot]
     key: list[KeyLine]
     caption: str  # prose
-    search: tuple[Search, Plot] | None
 
     @property
     def has_gaps(self) -> bool:
         """Then its one plot holds a line for each check of the key."""
         return self.key[0].limit is not None
 
+
+class Pictured(NamedTuple):
+    check: LetteredCheck
+    picture: Picture
+    drawn: DrawnPicture
+
+
+class MainResult(NamedTuple):
+    """The page shows the picture, or else what was measured. The appendix has room for both."""
+
+    section: ClaimSection
+    pictured: Pictured | None
+    measured: Measured | None
+    search: tuple[Search, Plot] | None
+    failure: LetteredCheck | None
+    note: str  # why this is not the figure that the claim names
+
     @property
     def left_out(self) -> int:
-        """How many of the claim's checks are not in its figure."""
-        shown = {line.check.letter for line in self.key}
-        if self.search:
-            shown.add(self.search[1].check.letter)
-        return len(self.section.checks) - len(shown)
+        """How many of the claim's checks are not in the figure of what was measured."""
+        shown = [line.check for line in (self.measured.key if self.measured else [])]
+        shown += [self.search[1].check] if self.search else []
+        shown += [self.failure] if self.failure else []
+        return len(self.section.checks) - len({each.letter for each in shown})
 
 
 def main_results(sections: Sequence[ClaimSection]) -> list[MainResult]:
-    """The claims marked `main`. Failing that, theorems first and then the most checked."""
-    marked = [section for section in sections if section.claim.main]
-    found = [result for section in marked or sections if (result := _main_result(section))]
-    if marked:
-        return found
+    """The claims that are marked. Failing that, failures, theorems and then the most checked."""
+    if marked := [section for section in sections if section.is_main]:
+        return list(filter(None, map(_main_result, marked)))
 
-    def rank(result: MainResult) -> tuple[bool, int]:
-        return not result.section.label.startswith("Theorem"), -len(result.section.checks)
+    def rank(section: ClaimSection) -> tuple[bool, bool, bool, int]:
+        is_theorem = section.label.startswith("Theorem")
+        is_refuted = section.verdict == "refuted"
+        return not is_refuted, not section.failures, not is_theorem, -len(section.checks)
 
-    chosen = {result.section.claim.id for result in sorted(found, key=rank)[:_MOST_CHOSEN]}
-    return [result for result in found if result.section.claim.id in chosen]
+    found = filter(None, map(_main_result, sorted(sections, key=rank)))
+    chosen = {
+        each.section.claim.id: each for _, each in zip(range(_MOST_CHOSEN), found, strict=False)
+    }
+    return [chosen[section.claim.id] for section in sections if section.claim.id in chosen]
 
 
 def _main_result(section: ClaimSection) -> MainResult | None:
-    """The conclusion that most checks measure. A limit goes first, and a survey last."""
-    if not (rows := plots.plot_rows(section)):
+    if section.failures:
+        return _of_a_failure(section)
+    claim, rows = section.claim, plots.plot_rows(section)
+    named = named_checks(claim.figure, [each.check for each in section.checks])
+    own = [each for each in section.checks if each.check in named]
+    if claim.figure and not own:
+        every = [*rows, *plots.plot_rows(section, hypotheses=True)]
+        wanted = [row for row in every if row.quantity == claim.figure]
+        pictured = None if wanted else _pictured(section.having("instance"))
+    else:
+        pictured = _pictured(own or section.having("instance"))
+        wanted = [] if pictured else _only(rows, own)
+    measured = _measured(max(wanted or rows, key=_interest)) if wanted or rows else None
+    note = unmatched_figure(claim, [each.check for each in section.checks])
+    if claim.figure and not (note or wanted or (own and pictured)):
+        note = f"The claim names the figure “{claim.figure}”, which has nothing to plot."
+    if not (pictured or measured or note):
         return None
-    scored = [
-        (search, plot)
-        for each in section.checks
-        for search in each.check.searches
-        if (plot := plots.scores_plot(each, search))
+    return MainResult(section, pictured, measured, _search(section.checks), None, note)
+
+
+def _of_a_failure(section: ClaimSection) -> MainResult:
+    """Nothing that passed is drawn, since it would pass for the reason of the verdict."""
+    worst = min(section.failures, key=lambda each: each.gravity)
+    alike = [each for each in section.failures if each.gravity == worst.gravity]
+    every = [*plots.plot_rows(section), *plots.plot_rows(section, hypotheses=True)]
+    rows = [
+        row._replace(plots=sorted(missed, key=lambda plot: worst.miss not in plot.measurements))
+        for row in _only(every, alike)
+        if (missed := [plot for plot in row.plots if plot.has_failed])
     ]
-    search = scored[0] if scored else None
+    row = next((row for row in rows if worst.miss in row.plots[0].measurements), None)
+    pictured = _pictured([worst]) if worst.has_map else None
+    is_searched = bool(worst.miss and worst.miss.law) or any(
+        search.worst_by_n or any(law.error for law in search.laws)
+        for search in worst.check.searches
+    )
+    search = _search([worst], failed=True) if is_searched else None
+    return MainResult(section, pictured, row and _measured(row), search, worst, "")
 
-    def rank(row: PlotRow) -> tuple[bool, bool, bool, bool, int, bool]:
-        roles = Counter(plot.check.check.role for plot in row.plots)
-        has_failed = any(m.verdict != m.expected for m in row.measurements)
-        is_limit = any(m.basis == "limit" for m in row.measurements)
-        is_mirrored = roles["control"] + roles["erratum"] > 0
-        is_curve = row.form == "along a parameter"
-        return has_failed, roles["instance"] > 0, is_limit, is_mirrored, len(row.plots), is_curve
 
-    row = max(rows, key=rank)
-    shown = _few(row.plots)
+def _only(rows: Sequence[PlotRow], checks: Sequence[LetteredCheck]) -> list[PlotRow]:
+    kept = (row._replace(plots=[p for p in row.plots if p.check in checks]) for row in rows)
+    return [row for row in kept if row.plots]
+
+
+def _pictured(checks: Sequence[LetteredCheck]) -> Pictured | None:
+    """A check's own pictures come after the one that the engine may add."""
+    for each in checks:
+        if pictures := [picture for picture in each.check.pictures if picture.panels]:
+            return Pictured(each, pictures[-1], draw_picture(pictures[-1], compact=True))
+    return None
+
+
+def _search(checks: Sequence[LetteredCheck], *, failed: bool = False) -> tuple[Search, Plot] | None:
+    for each in checks:
+        expected = "supported" if each.check.role == "instance" else "refuted"
+        for search in each.check.searches:
+            if failed and search.hardest and search.hardest.verdict == expected:
+                continue
+            if plot := plots.scores_plot(each, search):
+                return search, plot
+    return None
+
+
+def _interest(row: PlotRow) -> tuple[bool, bool, bool, int, bool]:
+    """The conclusion that most checks measure. A limit goes first, and a survey last."""
+    roles = Counter(plot.check.check.role for plot in row.plots)
+    is_limit = any(m.basis == "limit" for m in row.measurements)
+    is_mirrored = roles["control"] + roles["erratum"] > 0
+    is_curve = row.form == "along a parameter"
+    return roles["instance"] > 0, is_limit, is_mirrored, len(row.plots), is_curve
+
+
+def _measured(row: PlotRow) -> Measured:
+    controls = [plot for plot in row.plots if plot.check.check.role in ("control", "erratum")]
+    others = [plot for plot in row.plots if plot not in controls]
+    shown = [*others[:_MOST_INSTANCES], *controls[:_MOST_CONTROLS]]
     if row.form != "gap":
         key = [KeyLine(plot.check) for plot in {plot.check.letter: plot for plot in shown}.values()]
-        checks = [line.check.check for line in key]
-        drawn = [m for m in row.measurements if any(m in each.measurements for each in checks)]
-        caption = plots.caption([row._replace(measurements=drawn)])
-        return MainResult(section, row.heading, shown, key, caption, search)
+        return Measured(row.heading, shown, key, plots.caption([row._replace(plots=shown)]))
 
     lines, key = [], []
     for place, check in enumerate(plot.check for plot in shown):
@@ -96,18 +172,16 @@ def _main_result(section: ClaimSection) -> MainResult | None:
         limit = closest_to_failing([each for each in limits if each.is_conclusion] or limits)
         colour = _COLOURS[place % len(_COLOURS)] if check.check.role == "instance" else style.ORANGE
         shape = style.MARKERS[place % len(style.MARKERS)]
-        lines.append(GapLine(limit.rungs, shape, colour, check.letter))
+        known = [m for m in shown[place].measurements if m.purpose == "known value"]
+        missed = next((m for m in known if m.verdict != m.expected), None)
+        lines.append(GapLine(limit.rungs, shape, colour, check.letter, missed))
         key.append(KeyLine(check, key_sample(lines[-1]), limit))
-    together = Plot(key[0].check, draw_gaps(lines, gap_span(lines), LARGE), "")
+    together = Plot(key[0].check, draw_gaps(lines, gap_span(lines), LARGE), "", [])
     targets = dict.fromkeys(line.limit.limit for line in key if line.limit)
-    caption = f"The plot shows the gap from the limit, {' or '.join(targets)}."
-    return MainResult(section, row.heading, [together], key, caption, search)
-
-
-def _few(every: Sequence[Plot]) -> list[Plot]:
-    """A few instances and controls, in order. A failure is never the one left out."""
-    ranked = sorted(every, key=lambda plot: plot.check.check.passed)
-    controls = [plot for plot in ranked if plot.check.check.role in ("control", "erratum")]
-    others = [plot for plot in ranked if plot not in controls]
-    chosen = [*others[:_MOST_INSTANCES], *controls[:_MOST_CONTROLS]]
-    return [plot for plot in every if plot in chosen]
+    caption = (
+        f"The gap from the limit, {' or '.join(targets)}, is drawn along $n$ with its intervals, "
+        "and the tolerance is shaded."
+        + " Hollow marks must end outside it." * any(line.is_hollow for line in lines)
+        + " A ring marks a failure." * any(plot.has_failed for plot in shown)
+    )
+    return Measured(row.heading, [together], key, caption)

@@ -15,6 +15,7 @@ from verify.engine.report.content.claims import (
     SharedErratum,
     counted_by_weight,
     errata_of,
+    label,
 )
 from verify.engine.report.numbers import count, counted, duration, listed, rounded_up
 
@@ -36,6 +37,10 @@ class Overview:
     @cached_property
     def by_id(self) -> dict[str, ClaimSection]:
         return {section.claim.id: section for section in self.sections}
+
+    def label(self, claim_id: str) -> str:
+        """Also of a claim that the report leaves out."""
+        return self.by_id[claim_id].label if claim_id in self.by_id else label(claim_id)
 
     @cached_property
     def measurements(self) -> list[Measurement]:
@@ -116,8 +121,7 @@ class Overview:
     def failures(self) -> list[tuple[ClaimSection, LetteredCheck]]:
         """Findings first, so that checks left undecided do not bury them."""
         found = [(section, each) for section in self.sections for each in section.failures]
-        order = {"refuted": 0, "inconclusive": 2}
-        return sorted(found, key=lambda pair: order.get(pair[1].check.verdict or "", 1))
+        return sorted(found, key=lambda pair: pair[1].gravity)
 
     @cached_property
     def errata(self) -> list[SharedErratum]:

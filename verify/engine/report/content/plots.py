@@ -13,7 +13,8 @@ from verify.engine.report.figures.drawing import Drawing
 from verify.engine.report.figures.ladder import draw_ladder, y_spans
 from verify.engine.report.figures.picture import DrawnPicture, draw_picture
 from verify.engine.report.figures.scores import draw_scores, score_axis
-from verify.engine.report.numbers import brief, count, setting
+from verify.engine.report.numbers import brief, count
+from verify.engine.report.text.names import parameter_words, setting
 
 # What a plot shows: values along n or a parameter, gaps from a limit, or a quantity with a rate.
 Form = Literal["along n", "along a parameter", "gap", "rate"]
@@ -29,6 +30,11 @@ class Plot(NamedTuple):
     check: LetteredCheck
     drawing: Drawing
     footnote: str  # under the plot: the name of its axis, its slope, or what is held fixed
+    measurements: list[Measurement]
+
+    @property
+    def has_failed(self) -> bool:
+        return any(m.verdict != m.expected for m in self.measurements)
 
 
 class PlotRow(NamedTuple):
@@ -38,7 +44,10 @@ class PlotRow(NamedTuple):
     heading: str
     form: Form
     plots: list[Plot]
-    measurements: list[Measurement]
+
+    @property
+    def measurements(self) -> list[Measurement]:
+        return [m for plot in self.plots for m in plot.measurements]
 
     def wrapped(self, width: float) -> list[list[Plot]]:
         """The plots in lines no wider than `width`, between which a page may break."""
@@ -74,7 +83,7 @@ class _Content(NamedTuple):
     @property
     def measurements(self) -> list[Measurement]:
         if self.parameter:
-            return [*(track.top for track in self.tracks), *self.beside]
+            return [*(track.telling for track in self.tracks), *self.beside]
         return [*(m for track in self.tracks for m in track.rungs if m.n), *self.beside]
 
 
@@ -114,9 +123,9 @@ def _contents(check: LetteredCheck, quantity: str) -> Iterator[_Content]:
             fixed = {k: v for k, v in each.top.parameters.items() if k != parameter}
             curves.setdefault(setting(fixed), []).append(each)
         for others, curve in curves.items():
-            ns = sorted({each.top.n or 0 for each in curve})
+            ns = sorted({each.telling.n or 0 for each in curve})
             at = "n = " + " to ".join(map(count, dict.fromkeys([ns[0], ns[-1]])))
-            footnote = f"{parameter} ({', '.join(filter(None, [others, at]))})"
+            footnote = f"{parameter_words(parameter)} ({', '.join(filter(None, [others, at]))})"
             yield _Content(check, "along a parameter", curve, of(curve, known), footnote, parameter)
     if limits := [each for each in main if each.is_limit]:
         footnote = f"slope {limits[0].slope}" if limits[0].top.slope is not None else ""
@@ -124,7 +133,7 @@ def _contents(check: LetteredCheck, quantity: str) -> Iterator[_Content]:
             footnote = f"a line for each {'law judged' if limits[0].top.law else 'setting'}"
         yield _Content(check, "gap", limits, of(limits, known), footnote)
     for each in [] if parameter else _hardest([x for x in main if not x.is_limit], check):
-        footnote = "the law named below" if each.top.law else setting(each.top.parameters)
+        footnote = _which_law(each, check) if each.top.law else setting(each.top.parameters)
         if (found := of([each], slopes)) and all((m.estimate or 0) > 0 for m in each.rungs):
             said = f"slope {brief(found[0].estimate)}, claimed {brief(found[0].target)}"
             yield _Content(check, "rate", [each], found[:1], f"{said} {footnote}".strip())
@@ -143,9 +152,17 @@ def _varied(tracks: Sequence[Track]) -> str:
 
 
 def _hardest(tracks: list[Track], check: LetteredCheck) -> list[Track]:
-    """Of the laws that a search judged, only the one that it names is plotted."""
-    named = [search.hardest.description for search in check.check.searches if search.hardest]
-    return [track for track in tracks if track.top.law in ("", *named)]
+    """Of the laws that a search judged, only the one that it names is plotted, and any failure."""
+    named = _named_laws(check)
+    return [track for track in tracks if track.top.law in ("", *named) or track.has_failed]
+
+
+def _named_laws(check: LetteredCheck) -> list[str]:
+    return [search.hardest.description for search in check.check.searches if search.hardest]
+
+
+def _which_law(track: Track, check: LetteredCheck) -> str:
+    return "the law named below" if track.top.law in _named_laws(check) else "another law judged"
 
 
 def _row(quantity: str, form: Form, contents: list[_Content]) -> PlotRow:
@@ -169,8 +186,10 @@ def _row(quantity: str, form: Form, contents: list[_Content]) -> PlotRow:
         quantity,
         heading.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"),
         form,
-        [Plot(c.check, each, c.footnote) for c, each in zip(contents, drawings, strict=True)],
-        [m for content in contents for m in content.measurements],
+        [
+            Plot(c.check, drawing, c.footnote, c.measurements)
+            for c, drawing in zip(contents, drawings, strict=True)
+        ],
     )
 
 
@@ -222,7 +241,7 @@ def caption(rows: Sequence[PlotRow]) -> str:
 
 def scores_plot(check: LetteredCheck, search: Search) -> Plot | None:
     drawing = draw_scores(search)
-    return Plot(check, drawing, score_axis(search)) if drawing else None
+    return Plot(check, drawing, score_axis(search), []) if drawing else None
 
 
 def picture_groups(section: ClaimSection) -> list[PictureGroup]:

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from verify.engine.evidence.record import Measurement, SearchedLaw
+from verify.engine.evidence.record import WORST_AT_EACH_N, Measurement, Search, SearchedLaw
 from verify.engine.report.content.checks import LetteredCheck
 from verify.engine.report.content.claims import ClaimSection
-from verify.engine.report.numbers import count
+from verify.engine.report.numbers import count, gap_interval
 
 SIZE_TOLERANCE = 0.015
 DISAGREEMENT_TOLERANCE = 0.02
 HARDEST_NOTE = (
-    "The hardest law that each search met, and the $n$ at which it was supported. A smaller $n$ "
-    "may do, and a law that was not tried may need more."
+    "The hardest law that each search met, and the $n$ from which it was supported. The last "
+    "column says what is known of a smaller $n$. A law that was not tried may need more."
 )
 
 Position = Literal["within", "outside", "crossing"]
@@ -69,15 +69,47 @@ class Survey(NamedTuple):
 class HardestLaw(NamedTuple):
     section: ClaimSection
     check: LetteredCheck
+    search: Search
     law: SearchedLaw
-    tried: int
 
     @property
     def answer(self) -> str:
         if self.law.verdict == "supported":
-            return count(self.law.n)
+            return count(self._needed)
         where = f" at {count(self.law.n)}" if self.law.n else ""
         return f"{self.law.verdict or 'not judged'}{where}"
+
+    @property
+    def smaller(self) -> str:
+        """Whether the answer was needed, or is only where the search happened to judge."""
+        rungs, needed = self._rungs, self._needed or 0
+        if self.law.verdict != "supported" or not rungs:
+            return ""
+        ns = sorted({m.n or 0 for m in rungs})
+        if needed <= ns[0]:
+            return "only this n was tried" if len(ns) == 1 else "holds at every n tried"
+        if outside := [m.n or 0 for m in rungs if (m.n or 0) < needed and _is_outside(m)]:
+            return f"{count(max(outside))} is too small"
+        return "only the top n tried; less may do" if needed == ns[-1] else "less may do"
+
+    @property
+    def _rungs(self) -> list[Measurement]:
+        """A uniform search's measurements follow the worst law at each n, and name none."""
+        found = [m for m in self.check.check.measurements if m.purpose == "conclusion" and m.n]
+        if self.search.worst_by_n:
+            return [m for m in found if m.name.endswith(WORST_AT_EACH_N)]
+        return [m for m in found if m.law == self.law.description]
+
+    @property
+    def _needed(self) -> int | None:
+        """An exact value or a bound is judged at every n, so it needs no more than the first."""
+        rungs = self._rungs
+        is_judged_throughout = rungs and all(m.verdict == "supported" for m in rungs)
+        return min(m.n or 0 for m in rungs) if is_judged_throughout else self.law.n
+
+
+def _is_outside(m: Measurement) -> bool:
+    return m.tolerance is not None and gap_interval(m)[0] > m.tolerance
 
 
 def surveys(sections: list[ClaimSection]) -> list[Survey]:
@@ -116,7 +148,7 @@ def survey_note(found: list[Survey]) -> str:
 def hardest_laws(sections: list[ClaimSection]) -> list[HardestLaw]:
     """Of the searches among laws that meet the hypotheses."""
     return [
-        HardestLaw(section, each, search.hardest, len(search.laws))
+        HardestLaw(section, each, search, search.hardest)
         for section in sections
         for each in section.having("instance")
         for search in each.check.searches

@@ -1,11 +1,13 @@
 """One quantity along n, and what it shows of a limit or a rate."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from verify.engine.evidence.record import Measurement
 from verify.engine.report.numbers import brief, columns, count, gap, gap_interval, rounded_up
+from verify.engine.report.text.names import parameter_words
 
 
 @dataclass(frozen=True)
@@ -19,8 +21,13 @@ class Track:
         return self.rungs[-1]
 
     @property
+    def telling(self) -> Measurement:
+        """The rung to show when there is room for one: the last that failed, or else the top."""
+        return next((m for m in reversed(self.rungs) if m.verdict != m.expected), self.top)
+
+    @property
     def name(self) -> str:
-        return self.top.name
+        return name_of(self.top)
 
     @property
     def is_hypothesis(self) -> bool:
@@ -125,6 +132,18 @@ class Track:
         )
 
 
+def name_of(m: Measurement) -> str:
+    """With the parameters of its point in words."""
+    name = m.name
+    for parameter in m.parameters:
+        name = re.sub(
+            rf"(\(|, ){re.escape(parameter)} = ",
+            lambda found: f"{found[1]}{parameter_words(found[0][len(found[1]) : -3])} = ",
+            name,
+        )
+    return name
+
+
 def tracks_of(measurements: Iterable[Measurement]) -> list[Track]:
     groups: dict[object, list[Measurement]] = {}
     for m in measurements:
@@ -136,10 +155,11 @@ def tracks_of(measurements: Iterable[Measurement]) -> list[Track]:
 def closest_to_failing(limits: Iterable[Track]) -> Track:
     """One that failed, or the judged one whose gap may be the largest share of its tolerance."""
 
-    def rank(limit: Track) -> tuple[bool, bool, float]:
+    def rank(limit: Track) -> tuple[bool, bool, bool, float]:
         most = gap_interval(limit.top)[1]
         share = math.inf if most is None else most / (limit.top.tolerance or 1.0)
-        return limit.has_failed, limit.top.verdict is not None, share
+        is_refuted = limit.has_failed and limit.top.verdict == "refuted"
+        return is_refuted, limit.has_failed, limit.top.verdict is not None, share
 
     return max(limits, key=rank)
 

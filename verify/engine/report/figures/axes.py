@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from verify.engine.report.figures import style
 from verify.engine.report.figures.drawing import DIGIT_WIDTH, TYPE_SIZE, Drawing, Label, Line, Point
 from verify.engine.report.numbers import brief, short_count
+from verify.engine.report.text.names import value_words
 
 Span = tuple[float, float]
 Ticks = Sequence[tuple[float, str]]
@@ -91,7 +92,7 @@ def scale_for(
     distinct = list(dict.fromkeys(values))
     numbers = sorted(value for value in distinct if not isinstance(value, str))
     if len(numbers) < len(distinct) or not distinct:
-        letters = int(min(max((width / max(len(distinct), 1) - 2) / DIGIT_WIDTH, 4), 12))
+        letters = int(min(max((width / max(len(distinct), 1) - 2) / DIGIT_WIDTH, 4), 14))
         ticks = [(float(k), _shortened(value, letters)) for k, value in enumerate(distinct)]
         return Scale(distinct.index, (-0.5, max(len(distinct), 1) - 0.5), ticks)
     is_log = 0 < 16 * numbers[0] <= numbers[-1]
@@ -103,7 +104,7 @@ def scale_for(
 
 
 def _shortened(value: float | str, letters: int) -> str:
-    text = value if isinstance(value, str) else brief(value)
+    text = value_words(value) if isinstance(value, str) else brief(value)
     return text if len(text) <= letters else text[: letters - 1] + "…"
 
 
@@ -124,12 +125,13 @@ class Frame:
     x_span: Span
     y_span: Span
     y_ticks: Ticks
+    x_lines: int = 1  # the labels of the horizontal axis take turns on this many lines
 
     def __post_init__(self) -> None:
         widest = max([4, *(len(label) for _, label in self.y_ticks)])
         self.left = min(widest * DIGIT_WIDTH + 4, self.drawing.width / 2)
         self.right = self.drawing.width - _RIGHT
-        self.top, self.bottom = _TOP, self.drawing.height - _BOTTOM
+        self.top, self.bottom = _TOP, self.drawing.height - _BOTTOM - (self.x_lines - 1) * TYPE_SIZE
 
     def x(self, value: float) -> float:
         return self.left + _share(value, self.x_span) * (self.right - self.left)
@@ -158,14 +160,15 @@ class Frame:
             if (y := self.y(value)) < free:
                 shapes.append(Label((self.left - 3, y + 0.35 * TYPE_SIZE), label, "end"))
                 free = y - TYPE_SIZE
-        free = math.inf
-        for value, label in reversed(x_ticks):
+        room = [math.inf] * self.x_lines
+        for place, (value, label) in reversed(list(enumerate(x_ticks))):
+            line = place % self.x_lines
             x, reach = self.x(value), len(label) * DIGIT_WIDTH / 2
             shapes.append(Line([(x, self.bottom), (x, self.bottom + 3)], style.MUTED, 0.7))
             x = max(min(x, self.drawing.width - reach), reach)
-            if x + reach < free:
-                shapes.append(Label((x, self.bottom + TYPE_SIZE + 3), label))
-                free = x - reach - 2
+            if x + reach < room[line]:
+                shapes.append(Label((x, self.bottom + (line + 1) * TYPE_SIZE + 3), label))
+                room[line] = x - reach - 2
 
 
 def _share(value: float, ends: Span) -> float:

@@ -1,6 +1,6 @@
-"""A check's own picture: curves, estimates on a curve, or a map."""
+"""A check's own picture: curves, estimates, clouds of points, histograms or a map."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from verify.engine.report.figures.drawing import (
     DIGIT_WIDTH,
     TYPE_SIZE,
     Area,
+    Disc,
     Drawing,
     Label,
     Line,
@@ -20,6 +21,8 @@ from verify.engine.report.figures.drawing import (
 from verify.engine.report.numbers import brief
 
 _PANEL, _LONE_PANEL, _MAP = (240.0, 150.0), (330.0, 200.0), (330.0, 270.0)
+_COMPACT = {1: (440.0, 210.0), 2: (220.0, 190.0), 3: (150.0, 165.0)}  # by the panels in a row
+_LAYERS = ("bars", "dots", "draw", "theory", "estimate")  # from the bottom up
 
 Key = tuple[str, str]  # a series' style and label
 
@@ -30,18 +33,31 @@ class DrawnPicture(NamedTuple):
     panels: list[tuple[str, Drawing]]
     key: list[tuple[str, Drawing]]
 
+    @property
+    def across(self) -> int:
+        return _across(len(self.panels))
 
-def draw_picture(picture: Picture) -> DrawnPicture:
+
+def _across(panels: int) -> int:
+    return 2 if panels == 4 else min(max(panels, 1), 3)
+
+
+def draw_picture(picture: Picture, *, compact: bool = False) -> DrawnPicture:
+    """A `compact` one fits half of a page's width."""
     series = [each for panel in picture.panels for each in panel.series]
     maps = [panel.cells for panel in picture.panels if panel.cells and any(panel.cells.values)]
     keys = list(dict.fromkeys((each.style, each.label) for each in series))
-    x_span = span([*(x for s in series for x in s.x), *(e for c in maps for e in _edges(c.x))])
+    bars = [each for each in series if each.style == "bars" and each.x]
+    borders = [edge for each in (*maps, *bars) for edge in _edges(each.x)]
+    x_span = span([*(x for s in series for x in s.x), *borders])
     heights = [y for s in series for y in (*s.y, *(s.low or ()), *(s.high or ()))]
+    heights += [0.0] * bool(bars)
     y_span = span([*heights, *(edge for cells in maps for edge in _edges(cells.y))])
     shades = span(value for cells in maps for row in cells.values for value in row)
     if not maps:
         x_span, y_span = padded(x_span, 0.04), padded(y_span, 0.04)
     extent = _MAP if maps else _PANEL if len(picture.panels) > 1 else _LONE_PANEL
+    extent = _COMPACT[_across(len(picture.panels))] if compact else extent
 
     def draw(panel: Panel) -> Drawing:
         drawing = Drawing(*extent, f"{picture.y_label} against {picture.x_label}. {panel.title}")
@@ -52,11 +68,12 @@ def draw_picture(picture: Picture) -> DrawnPicture:
             _fill_cells(frame, cells, shades)
         else:
             frame.draw_grid()
-        for each in sorted(panel.series, key=lambda s: s.style == "estimate"):
+        for each in sorted(panel.series, key=lambda s: _LAYERS.index(s.style)):
             _draw_series(frame, each, _rank((each.style, each.label), keys), halo=bool(cells))
         if cells:
             _label_cells(frame, cells, shades)
-        frame.draw_axes(_cell_ticks(cells.x) if cells else round_ticks(x_span, 7))
+        most_ticks = 7 if drawing.width > 200 else 5
+        frame.draw_axes(_cell_ticks(cells.x) if cells else round_ticks(x_span, most_ticks))
         return drawing
 
     key = [(label, _sample(kind, _rank((kind, label), keys))) for kind, label in keys]
@@ -74,15 +91,32 @@ def _line(kind: str, rank: int, points: list[Span]) -> Line:
     if kind == "theory":
         return Line(points, style.INK, 1.3, dashes[(rank + 1) % len(dashes)])
     colour = style.COLOURS[rank % len(style.COLOURS)] if rank else style.DRAW
-    return Line(points, colour, 0.7, dashes[rank % len(dashes)])
+    return Line(points, colour, 0.9, dashes[rank % len(dashes)])
 
 
 def _look(rank: int) -> tuple[str, str]:
     return style.MARKERS[rank % len(style.MARKERS)], style.COLOURS[rank % len(style.COLOURS)]
 
 
+def _bar(corners: list[Span], rank: int) -> Area:
+    """Only the first histogram is filled, so that it hides no other."""
+    return Area(corners, "none", _look(rank)[1]) if rank else Area(corners, style.BAND, style.DRAW)
+
+
+def _dot(at: Span, rank: int) -> Disc:
+    return Disc(at, 1.4, "none", _look(rank)[1]) if rank else Disc(at, 1.3, style.BLUE, "none")
+
+
 def _draw_series(frame: Frame, series: Series, rank: int, *, halo: bool) -> None:
     shapes, points = frame.drawing.shapes, frame.points(series.x, series.y)
+    if series.style == "bars":
+        across = _borders(frame.x, series.x) if series.x else {}
+        for x, (_, y) in zip(series.x, points, strict=True):
+            shapes.append(_bar(box(across[x][0], y, across[x][1], frame.y(0)), rank))
+        return
+    if series.style == "dots":
+        shapes += [_dot(point, rank) for point in points]
+        return
     if series.style != "estimate":
         if halo:
             shapes.append(Line(points, style.PAPER, 3.5))
@@ -96,6 +130,9 @@ def _draw_series(frame: Frame, series: Series, rank: int, *, halo: bool) -> None
 
 
 def _sample(kind: str, rank: int) -> Drawing:
+    if kind in ("bars", "dots"):
+        shape = _bar(box(2, 1, 8, 9), rank) if kind == "bars" else _dot((5, 5), rank)
+        return Drawing(10, 10, shapes=[shape])
     if kind != "estimate":
         return Drawing(24, 10, shapes=[_line(kind, rank, [(1, 5), (23, 5)])])
     return Drawing(10, 10, shapes=[marker((5, 5), *_look(rank), hollow=rank % 2 == 1)])
@@ -108,6 +145,11 @@ def _edges(centres: Sequence[float]) -> list[float]:
     inner = middles if len(ordered) > 1 else []
     first = ordered[0] - abs(middles[0] - ordered[0])
     return [first, *inner, ordered[-1] + abs(ordered[-1] - middles[-1])]
+
+
+def _borders(place: Callable[[float], float], centres: Sequence[float]) -> dict[float, Span]:
+    """Where the cell or the bar around each centre starts and ends in the drawing."""
+    return dict(zip(sorted(set(centres)), pairwise(map(place, _edges(centres))), strict=True))
 
 
 def _cell_ticks(centres: Sequence[float]) -> Ticks:
@@ -136,8 +178,7 @@ def _each_cell(cells: Cells, shades: Span) -> list[tuple[float, float, float, fl
 
 
 def _fill_cells(frame: Frame, cells: Cells, shades: Span) -> None:
-    across = dict(zip(sorted(set(cells.x)), pairwise(map(frame.x, _edges(cells.x))), strict=True))
-    up = dict(zip(sorted(set(cells.y)), pairwise(map(frame.y, _edges(cells.y))), strict=True))
+    across, up = _borders(frame.x, cells.x), _borders(frame.y, cells.y)
     for x, y, _, share in _each_cell(cells, shades):
         corners = box(across[x][0], up[y][1], across[x][1], up[y][0])
         frame.drawing.shapes.append(Area(corners, _shade(share), style.PAPER))

@@ -11,9 +11,20 @@ from verify.engine.report.figures.axes import (
     scale_for,
     span,
 )
-from verify.engine.report.figures.drawing import Area, Disc, Drawing, Line, box, marker, ring
+from verify.engine.report.figures.drawing import (
+    DIGIT_WIDTH,
+    Area,
+    Disc,
+    Drawing,
+    Line,
+    box,
+    marker,
+    ring,
+)
+from verify.engine.report.text.names import parameter_words
 
 _SIZE = (300.0, 210.0)
+_MOST_ON_TWO_LINES = 6  # words along the axis
 _WIDEST_LINEAR = 20.0  # tolerances; a larger score makes the axis logarithmic
 
 
@@ -21,7 +32,8 @@ def score_axis(search: Search) -> str:
     scored, placed = _scored(search), _placed(search)
     if not any(search.parameter in law.parameters for law in scored):
         return "order tried"
-    return search.parameter + f" ({len(placed)} laws have it)" * (len(placed) < len(scored))
+    share = f" ({len(placed)} laws have it)" * (len(placed) < len(scored))
+    return (search.axis or parameter_words(search.parameter)) + share
 
 
 def draw_scores(search: Search) -> Drawing | None:
@@ -34,9 +46,13 @@ def draw_scores(search: Search) -> Drawing | None:
         scores = [logarithm(max(score, 0.01)) for score in scores]
     tolerance = 0.0 if is_log else 1.0
     y_span = padded(span([*scores, *((-0.5,) if is_log else (0.0, 1.15))]), 0.07)
-    scale = scale_for(xs, 0.06, 6, width=0.85 * _SIZE[0])
+    words = {x for x in xs if isinstance(x, str)}
+    is_crowded = len(words) * max(map(len, words), default=0) * DIGIT_WIDTH > 0.8 * _SIZE[0]
+    lines = 1 + is_crowded + (len(words) > _MOST_ON_TWO_LINES)
+    scale = scale_for(xs, 0.06, 6, width=0.85 * _SIZE[0] * lines)
     drawing = Drawing(*_SIZE, f"The scores of {len(search.laws)} laws against {name}")
-    frame = Frame(drawing, scale.span, y_span, (log_ticks if is_log else round_ticks)(y_span))
+    y_ticks = (log_ticks if is_log else round_ticks)(y_span)
+    frame = Frame(drawing, scale.span, y_span, y_ticks, lines)
     edge = [(frame.left, frame.y(tolerance)), (frame.right, frame.y(tolerance))]
     drawing.shapes.append(Area(box(*edge[0], frame.right, frame.bottom), style.BAND))
     frame.draw_grid()

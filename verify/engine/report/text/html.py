@@ -6,7 +6,8 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from verify.engine.report.text.mathml import to_mathml
-from verify.engine.report.text.prose import Piece, levels, paragraphs
+from verify.engine.report.text.names import Run, runs, with_capitals
+from verify.engine.report.text.prose import Piece, paragraphs, sentence
 
 # A browser would break the line between a formula and its brackets or full stop.
 _PUNCTUATED = re.compile(r"[(“]*<math\b.*?</math>[-.,:;?!)”]*")
@@ -22,7 +23,9 @@ def environment(package: str = "verify.engine.report") -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(prose=prose, phrase=phrase, curled=curled, quantity=quantity)
+    templates.filters.update(
+        prose=prose, phrase=phrase, curled=curled, quantity=quantity, note=note, sentence=sentence
+    )
     return templates
 
 
@@ -37,16 +40,24 @@ def phrase(text: str) -> Markup:
 
 
 def quantity(name: str) -> Markup:
-    """A plain name, with any subscript or power set as one."""
-    return Markup().join(
-        part if level == "base" else Markup("<{0}>{1}</{0}>").format(level, part)
-        for level, part in levels(curled(name))
-    )
+    """The plain name of a law, a quantity or an axis, typeset."""
+    return note(with_capitals(name))
+
+
+def note(text: str) -> Markup:
+    """A line of plain text, typeset. It may quote a command, so its words stay as they are."""
+    return Markup().join(map(_run, runs(curled(text))))
 
 
 def curled(text: str) -> str:
     """Typographic apostrophes, where one cannot be a prime or a quotation mark."""
-    return re.sub(r"(?<=[A-Za-z]{2})'(?=[st]\b)", "’", text)
+    text = re.sub(r"(?<=[A-Za-z]{2})'(?=[st]\b)|(?<=[A-Z])'(?=s )", "’", text)
+    return text if re.search(r"(?<!\w)'", text) else re.sub(r"(?<=[a-z]s)'(?= )", "’", text)
+
+
+def _run(run: Run) -> Markup:
+    text = Markup("<var>{}</var>").format(run.text) if run.is_italic else escape(run.text)
+    return text if run.level == "base" else Markup("<{0}>{1}</{0}>").format(run.level, text)
 
 
 def _line(pieces: list[Piece]) -> Markup:

@@ -9,8 +9,10 @@ import re
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from verify.engine.report.text import characters
-from verify.engine.report.text.prose import Piece, levels, paragraphs
+from verify.engine.report.text.names import Run, runs, with_capitals
+from verify.engine.report.text.prose import Piece, paragraphs, sentence
 
+_LEVELS = {"base": "%s", "sub": r"\textsubscript{%s}", "sup": r"\textsuperscript{%s}"}
 _LONGEST_WORD = 16  # characters; a longer one may break anywhere rather than cross the margin
 # A display that is wider than its column shrinks to fit.
 _DISPLAY = (
@@ -39,7 +41,8 @@ def environment(package: str = "verify.engine.report") -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters.update(prose=prose, phrase=phrase, code=code, quantity=quantity, tex=Tex)
+    templates.filters.update(prose=prose, phrase=phrase, sentence=sentence, code=code)
+    templates.filters.update(quantity=quantity, note=note, tex=Tex)
     return templates
 
 
@@ -55,9 +58,13 @@ def escape(value: object) -> Tex:
 
 
 def quantity(name: str) -> Tex:
-    """A plain name, with any subscript or power set as one."""
-    forms = {"base": "%s", "sub": r"\textsubscript{%s}", "sup": r"\textsuperscript{%s}"}
-    return Tex("".join(forms[level] % escape(part) for level, part in levels(name)))
+    """The plain name of a law, a quantity or an axis, typeset."""
+    return note(with_capitals(name))
+
+
+def note(text: str) -> Tex:
+    """A line of plain text, typeset. It may quote a command, so its words stay as they are."""
+    return Tex("".join(map(_run, runs(text))))
 
 
 def code(text: str) -> Tex:
@@ -79,6 +86,11 @@ def phrase(text: str) -> Tex:
         for each in paragraphs(text)
     )
     return Tex(" ".join(lines))
+
+
+def _run(run: Run) -> str:
+    text = escape(run.text)
+    return _LEVELS[run.level] % (rf"\textit{{{text}}}" if run.is_italic else text)
 
 
 def _word(word: str) -> str:

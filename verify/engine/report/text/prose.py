@@ -1,4 +1,4 @@
-"""Finding the mathematics in text: TeX between dollar signs in prose, and scripts in a name."""
+"""Finding the mathematics in prose: TeX between dollar signs."""
 
 import re
 from collections.abc import Callable
@@ -7,18 +7,11 @@ from typing import Literal, NamedTuple
 from verify.engine.report.text.formulas import is_well_formed
 from verify.engine.report.text.mathml import to_mathml
 
-Level = Literal["base", "sub", "sup"]
-
 # Pandoc's rule: no space just inside either dollar sign, and no digit after the closing one.
 _MARKED = re.compile(
     r"\\\$"
     r"|\$\$(?P<display>(?:\\.|[^\\$])+)\$\$"
     r"|\$(?! )(?P<inline>(?:\\.|[^\\$])+)(?<! )\$(?!\d)"
-)
-# A subscript is one character on one letter, so that snake_case is left alone.
-_SCRIPT = re.compile(
-    r"(?<![A-Za-z0-9_]{2})(?<=[^\s_])_(?P<sub>[^\W_])(?![A-Za-z0-9_])"
-    r"|(?<=[^\s^])\^(?P<sup>\d+(?:\.\d+)?|[a-z][₀-₉]?)(?![A-Za-z0-9^])"
 )
 
 
@@ -75,15 +68,16 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def sentence(text: str) -> str:
+    """With a full stop, unless it is blank or has an ending of its own.
+
+    >>> [sentence(text) for text in ("Any law", "Any law. ", "Which law?", " ")]
+    ['Any law.', 'Any law.', 'Which law?', '']
+    """
+    text = text.strip()
+    return text if not text or text.rstrip("”\"')").endswith(tuple(".?!…")) else f"{text}."
+
+
 def _blocks(prose: str) -> list[str]:
     blocks = (" ".join(block.split()) for block in re.split(r"\n\s*\n", prose))
     return list(filter(None, blocks))
-
-
-def levels(name: str) -> list[tuple[Level, str]]:
-    """
-    >>> levels("E_x·n^1.4, max_n")
-    [('base', 'E'), ('sub', 'x'), ('base', '·n'), ('sup', '1.4'), ('base', ', max_n')]
-    """
-    order: tuple[Level, ...] = ("base", "sub", "sup")
-    return [(order[k % 3], part) for k, part in enumerate(_SCRIPT.split(name)) if part]

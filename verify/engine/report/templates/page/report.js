@@ -1,4 +1,4 @@
-// The page reads in full without this: it adds the filter, and unfolds the tables for printing.
+// The page reads in full without this: it adds the filter, and unfolds what is asked for.
 const filter = document.querySelector(".filter");
 
 function show(verdict) {
@@ -26,6 +26,11 @@ if (filter) {
     }
   });
 }
+
+// Whoever asks how to read the page wants the definitions.
+document.querySelector('a[href="#run:method"]').addEventListener("click", () => {
+  document.getElementById("run:method").querySelector("details").open = true;
+});
 
 let unfolded = [];
 addEventListener("beforeprint", () => {
