@@ -58,14 +58,16 @@ def audit(
     Parameters
     ----------
     x, y, z : array_like
-        As for `verify.gcm`, but x and y are each one column of numbers, or have two levels.
+        As for `verify.gcm`, but x and y are each one column of numbers, or have two levels. There
+        must be at least 20 rows.
     test : callable
-        `test(x, y, z, **options)` returns a p-value, or a result with `.pvalue`. An argument
-        `rng` that is required, or None by default, is given a generator.
+        `test(x, y, z, **options)` returns a p-value, or a result with `.pvalue`. It gets x and y
+        as arrays, and z as it was given or as a pandas data frame. An argument `rng` that is
+        required, or None by default, is given a generator.
     level : float
-        The level at which the test would be used.
+        The level at which the test would be used, from 0.001 to 0.25.
     budget : float
-        The most seconds to take.
+        The most seconds to take in all.
     rng : int or numpy.random.Generator, optional
         A seed gives the same result on any number of cores, unless the budget cuts it short.
     workers, scheduler : optional
@@ -77,7 +79,7 @@ def audit(
     missing : {"raise", "drop"}
         Refuse missing values, or leave out the rows that have any and say how many went.
     **options
-        Passed to `test`.
+        Passed to `test`. Known means, known variances and unlabelled rows are refused.
 
     Returns
     -------

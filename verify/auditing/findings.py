@@ -27,6 +27,7 @@ class Audit:
     Attributes
     ----------
     verdict : {"sound", "inflated", "undecided"}
+        Whether the test kept its level.
     test : str
         The test and its options.
     data : str
@@ -38,6 +39,7 @@ class Audit:
     pvalue : float
         The test's p-value on the data themselves; NaN if the budget ended first.
     level : float
+        The level at which the test was audited.
     nulls : tuple
         For each null: `name`, `description`, `size`, `interval`, `verdict`, `replicates`,
         `failures` and `pvalues`.
@@ -46,9 +48,11 @@ class Audit:
     instead : str or None
         A built-in test that is sound on the same nulls, if this one is inflated and one was found.
     notes : tuple of str
+        Failures of the test, its warnings on the data, and how the data were read.
     seed : int
         Given as `rng`, it repeats the audit.
     seconds : float
+        How long the audit took.
     """
 
     test: str

@@ -9,22 +9,36 @@ if TYPE_CHECKING:
 
 
 def instance(claim: Claim) -> "pytest.MarkDecorator":
-    """The law meets the claim's hypotheses, so every band must be supported."""
+    """Mark a check whose law meets the claim's hypotheses, so every band must be supported.
+
+    With any of the four marks, the function's docstring describes the law in the report. If it has
+    several paragraphs, the first is the title. The check's id is `claim-id/function-name`, and its
+    random numbers derive from that id, so renaming a check changes them.
+    `@pytest.mark.verify_profile("thorough")` keeps a check to one profile.
+    """
     return _mark(claim, "instance")
 
 
 def control(claim: Claim, *, breaks: str) -> "pytest.MarkDecorator":
-    """The law `breaks` one hypothesis, so the claim's band must be refuted at the top n."""
+    """Mark a check whose law `breaks` a hypothesis, so the claim's band must be refuted.
+
+    Give that band as `outside`. It is judged at the largest n only. If theory predicts the wrong
+    value, give its band as `within`, and that must be supported.
+    """
     return _mark(claim, "control", breaks)
 
 
 def erratum(claim: Claim) -> "pytest.MarkDecorator":
-    """The law meets the hypotheses as printed, yet the printed conclusion must be refuted."""
+    """Mark a counterexample to the printed statement. It is judged as a control is."""
     return _mark(claim, "erratum")
 
 
 def survey(claim: Claim) -> "pytest.MarkDecorator":
-    """Finite-sample behaviour, with intervals but no band and no verdict."""
+    """Mark a check that only measures, with intervals but no band and no verdict.
+
+    It appears under "How large must n be?" in the report if it measures a `Probability` with
+    `kind="size"` and a `target`, or with `kind="disagreement"`.
+    """
     return _mark(claim, "survey")
 
 

@@ -38,6 +38,7 @@ class Run:
 
     @property
     def passed(self) -> bool:
+        """Whether every check passed."""
         return bool(self.checks) and all(check.passed for check in self.checks)
 
     @property
@@ -46,7 +47,27 @@ class Run:
         return list(self._evidence.checks)
 
     def table(self) -> "pd.DataFrame":
-        """A row for each measurement, with the columns of `measurements.csv`."""
+        """A row for each measurement, with the columns of `measurements.csv`.
+
+        - `claim`, `check`, `role`, `passed`: the check, and whether it passed as a whole.
+        - `name`, `kind`, `purpose`: the quantity. Its purpose is `conclusion`, `hypothesis` or
+          `known value`.
+        - `quantity`, `parameters`, `law`: the parts of `name`, which are the quantity's own name,
+          the point of `over` as JSON, and a search's law.
+        - `n`, `replicates`, `estimate`: in exact arithmetic, `replicates` counts cases and the
+          others are empty.
+        - `interval_low`, `interval_high`, `band_low`, `band_high`: an open end is infinite.
+        - `target`, `basis`, `expected`, `verdict`: the value around which the band is built, the
+          kind of band (`exact`, `bound`, `limit`, `slope`, `strict`, `rate` or `arithmetic`), and
+          the verdicts needed and found. They are empty where they do not apply.
+        - `method`, `assumption`, `advice`: how the interval was made, what it rests on, and why the
+          verdict fell as it did.
+        - `level`, `side`, `tolerance`, `slope`: a quantile's level, the side on which a gap counts,
+          and a limit's tolerance and fitted slope.
+        - `inner`, `given`, `degenerate`: the most draws taken given one F_n, the replicates in
+          which the event `given` held, and those with no variation.
+        - `counterexample`: the case that refutes an exact statement.
+        """
         import pandas as pd
 
         from verify.engine.report.measurements import COLUMNS, measurement_rows
@@ -85,13 +106,18 @@ def run(
     Parameters
     ----------
     *checks
-        Functions marked with a role, such as `@instance(CLAIM)`, or modules that hold them.
-    seed, profile
-        The root seed, and "standard" or "thorough".
+        Functions marked with a role, such as `@instance(CLAIM)`, or modules that hold them. They
+        may be closures, or be defined in a notebook. The marks `parametrize`, `skip`, `skipif` and
+        `verify_profile` are understood. Fixtures other than `evidence` need pytest.
+    seed
+        The root of all random numbers, from 0 to 2⁵³ − 1.
+    profile
+        How much effort to spend: "standard" or "thorough".
     budget
         The most seconds to take. A check that is cut off does not pass.
     workers
-        How many processes draw replicates; by default, one for each core. With 1, this one does.
+        How many processes draw replicates; by default, one for each core. With 1, this one does,
+        so a debugger works.
     scheduler
         The address of a Dask scheduler, whose workers then draw them.
     """

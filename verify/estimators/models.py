@@ -53,16 +53,22 @@ class _LinearModel(RegressorMixin, BaseEstimator):
 class GLM(_LinearModel):
     """A generalised linear model with an intercept and the canonical link.
 
+    It needs more rows than columns. With as many free coefficients as rows, it reproduces the
+    response. On separated data it stops when the likelihood levels off, with some means almost at
+    the edge of their range.
+
     Parameters
     ----------
     family : {"gaussian", "binomial", "poisson"}
+        The response must lie in [0, 1] for the binomial, and not be negative for the Poisson.
 
     Attributes
     ----------
     coef_, intercept_
-        The maximum likelihood fit. A column that earlier ones explain gets 0.
+        The maximum likelihood fit. A column that earlier ones explain gets 0, without a note.
     notes_ : tuple of str
-        Says if the data were separated or the fit saturated.
+        Says if the response was constant, the data were separated, the fit saturated, or the
+        solver stopped at its limit of steps. The fit is finite in each case.
 
     Examples
     --------
@@ -86,24 +92,35 @@ class GLM(_LinearModel):
 class Lasso(_LinearModel):
     """The lasso, with its penalty chosen by cross-validation as in R's ``cv.glmnet``.
 
+    Columns are standardised on each training set, and the intercept is not penalised. There are
+    100 penalties, evenly spaced on a log scale. They run from the least that selects nothing down
+    to 0.01 of it when n < p, and to 0.0001 of it otherwise. The grid ends early when the deviance
+    explained passes 99.9% or stops growing.
+
     Parameters
     ----------
     family : {"gaussian", "binomial", "poisson"}
+        As for `GLM`.
     cv : int, scikit-learn splitter, or list of (training rows, test rows)
         A number gives the same shuffled folds on every run, stratified for the binomial family.
+        With fewer rows than folds, each row is a fold.
     rule : {"min", "1se"}
-        The penalty of least deviance, or the largest within one standard error of that.
+        The penalty of least deviance, or the largest within one standard error of that. As in
+        glmnet, that error is taken over rows when there are under three to a fold.
     patience : int or None
         Stop after this many penalties in a row without a new least deviance. None tries them all.
+        Unless it is None, a step three or more past the best is first solved to 5% of the penalty,
+        and solved again only if the deviance did not rise.
 
     Attributes
     ----------
     alpha_ : float
         The penalty, glmnet's ``lambda``.
     coef_, intercept_
-        On the scale of the columns given.
+        On the scale of the columns given. They meet the optimality conditions to 10⁻⁷ of the
+        penalty, and the fits in the folds to 2·10⁻⁴.
     notes_ : tuple of str
-        Says if nothing was selected.
+        Says if nothing was selected, in which case the fit is the mean.
 
     Examples
     --------
@@ -171,16 +188,20 @@ class PostLasso(Lasso):
 class KernelRidge(RegressorMixin, BaseEstimator):
     """Kernel ridge regression on one column in [0, 1], with the kernel min(z, z').
 
-    Minimises mean((y - f(z))²) + alpha·∫f'² over functions with f(0) = 0. There is no intercept.
+    Minimises mean((y - f(z))²) + alpha·∫f'² over functions with f(0) = 0. There is no intercept,
+    so the fit is biased near z = 0 when the true mean there is not 0. The kernel is the covariance
+    of Brownian motion, which makes the fit a Kalman smoother: O(n) after sorting, ties allowed.
 
     Parameters
     ----------
     alpha : float or None
-        None minimises (1/n)·Σ m²/(m + alpha)² + alpha over the eigenvalues m of K/n.
+        None minimises (1/n)·Σ m²/(m + alpha)² + alpha over the eigenvalues m of K/n. That
+        takes O(n) and does not depend on y. For uniform z it is close to (8n)^(−2/3).
 
     Attributes
     ----------
     alpha_ : float
+        The penalty used.
     notes_ : tuple of str
         Always empty.
 

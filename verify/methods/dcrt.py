@@ -86,20 +86,39 @@ def dcrt(
 ) -> Result:
     """Test whether x and y are independent given z, by resampling x from its fitted law.
 
-    The other parameters and the result are those of `verify.gcm` and `verify.mx2`.
+    The statistic is the sum of the products of the two residuals, divided by √n. It is compared
+    with its values when x is drawn again and nothing is refitted. The other parameters and the
+    result are those of `verify.gcm` and `verify.mx2`. x and y are each one column of numbers, or
+    have two levels.
 
     Parameters
     ----------
     normalize : bool
-        Use the GCM statistic in place of Σ r_x·r_y / √n, for the data and for each resample.
+        Use the GCM statistic instead, for the data and for each resample.
     n_resamples : int or math.inf
-        The p-value is (1 + count) / (1 + n_resamples), ties counted. `math.inf` asks for its
-        limit: exact for a Gaussian x, and a saddlepoint approximation otherwise. Where neither
-        applies, as with `normalize`, the test draws 9999 resamples and says so.
+        The p-value is (1 + count) / (1 + n_resamples). Ties count, and statistics within 1e-9 of
+        each other, relative to their scale, are tied. Memory does not grow with the number.
+        `math.inf` asks for the limit of the p-value, as the notes describe.
     resample : object, optional
         A law of x given z to use in place of the family's. Its `draw(mean, variance, size, rng)`
-        returns x with shape (size, n). With `math.inf`, its `tail(statistic, weights, mean,
-        variance, normalize)`, if any, gives P(resampled statistic >= statistic) for r_y = weights.
+        is given the fitted moments of x, each of length n, and returns x in its own units, with
+        shape (size, n).
+
+    Notes
+    -----
+    **The limit of many resamples** is exact for a Gaussian x, and equals the p-value of `mx2`.
+    For a binary or Poisson x it is the Lugannani-Rice saddlepoint approximation, which treats the
+    statistic as continuous. That fails when y's residuals lie on a coarse lattice, when a few
+    terms dominate, and near the statistic's largest value. So the test estimates the steps in the
+    tail from the characteristic function. If they exceed about 3% of the p-value, it draws 9999
+    resamples instead and adds a note. It does the same with `normalize`, and with a `resample`
+    that has no `tail`.
+
+    **Your own tail.** With `math.inf`, `resample.tail(statistic, weights, mean, variance,
+    normalize)` gives P(resampled statistic >= statistic), or NaN to have the test resample.
+    `weights` are y's residuals, and `statistic` is lowered by the tolerance for ties. The lower
+    tail at t is `tail(-t, -weights, ...)`. The two-sided p-value is the sum of the tails at |t| for
+    `weights` and `-weights`, capped at 1.
 
     Examples
     --------
@@ -108,6 +127,13 @@ def dcrt(
     dCRT on 4 rows
       statistic  2.5
       p-value    0.0679 (two-sided, exact)
+
+    >>> class Laplace:
+    ...     def draw(self, mean, variance, size, rng):
+    ...         return rng.laplace(mean, np.sqrt(variance / 2), (size, len(mean)))
+    >>> x, noise = np.random.default_rng(1).laplace(size=(2, 100))
+    >>> dcrt(x, x + noise, resample=Laplace(), n_resamples=99, rng=0).pvalue
+    0.01
     """
     check_shared_options(alternative, rng)
     check_flag("normalize", normalize)

@@ -92,12 +92,16 @@ def maxway(
 ) -> Result:
     """Test whether a Gaussian or binary x is independent of y given z, by the Maxway CRT.
 
-    x is fitted on the unlabelled rows alone, or on half of the sample if there are none. That fit
-    is then adjusted for the columns that `y_model` selects; for a model without `coef_`, it is
-    adjusted for the model's predictions. Known means cannot serve as models here.
+    x is fitted on the unlabelled rows alone. If there are none, half of the sample is set aside
+    for that, the same half on every run. The fit is then adjusted for the columns that `y_model`
+    selects or, for a model without `coef_`, for its predictions. Known means are refused.
 
-    The parameters and the result are those of `verify.dcrt`, without `cross_fit`, since x is
-    already fitted on other rows. Only a binary x is resampled.
+    A Gaussian x gets the test of `verify.mx2`, with the adjusted residuals and their sample
+    variance. A binary x keeps the statistic of `verify.dcrt`, and is resampled from the adjusted
+    probabilities. If those rule out the observed x, the p-value is 1, with a warning.
+
+    The parameters and the result are those of `verify.dcrt`. There is no `cross_fit`, since x is
+    already fitted on other rows.
 
     Examples
     --------

@@ -45,14 +45,17 @@ def mx2(
 ) -> Result:
     """Test whether x and y are independent given z, from two fitted moments of x given z.
 
-    The other parameters and the result are those of `verify.gcm`.
+    The statistic is that of `verify.dcrt`, divided by its standard deviation under resampling,
+    and it is compared with the standard normal law. The other parameters and the result are those
+    of `verify.gcm`. x and y are each one column of numbers, or have two levels.
 
     Parameters
     ----------
     variance : {"auto", "pooled", "squared-residual", "family"} or array_like
         The fitted Var[x|z]: the mean squared residual, each row's own squared residual, the
-        family's function of the mean, or known values. "auto" is "pooled" for a Gaussian x and
-        otherwise "family".
+        family's function of the mean, or known values. "auto" is the same as "family", which is
+        μ(1 − μ) for a binary x, μ for a Poisson x and pooled for a Gaussian x. The dCRT does not
+        use it when it resamples from a Bernoulli or a Poisson law.
 
     Examples
     --------

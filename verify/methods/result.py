@@ -13,7 +13,8 @@ from verify.methods.effect import Effect
 class ValidityWarning(UserWarning):
     """The data visibly break a hypothesis on which the p-value rests.
 
-    Its text is also among the result's `notes`.
+    Its text is also among the result's `notes`, and the p-value stays as it is. To stop on any
+    doubt, call `warnings.simplefilter("error", verify.ValidityWarning)`.
     """
 
 
@@ -45,7 +46,7 @@ class Result:
     n : int
         The number of rows on which the statistic was computed.
     notes : tuple of str
-        Anything unusual about the data, the fits or the p-value.
+        Anything unusual, such as a fallback, a separated fit, a coding of text or a warning.
     df : int or None
         The degrees of freedom, if the method is "t" or "chi-squared".
     """
@@ -65,13 +66,17 @@ class Result:
     def estimate(self) -> float | None:
         """θ in the partially linear model y = θ·x + g(z) + noise, in units of y for each of x.
 
-        If the slope changes with z, this is its average, weighted by Var[x|z]. None if x or y has
-        several levels or columns, or if a fit left nothing to test.
+        It is the slope of y's residuals on x's. If θ changes with z, it estimates the average,
+        weighted by Var[x|z]. Without `cluster`, it and its interval equal DoubleML's on the same
+        folds. None if x or y has several levels or columns, or if a fit left nothing to test.
         """
         return None if self._effect is None else float(self._effect.estimate)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
         """An interval for what `estimate` estimates. It is one-sided if the alternative is.
+
+        It needs both fits to be accurate. It has its own standard error, so it can disagree with a
+        borderline p-value.
 
         Examples
         --------

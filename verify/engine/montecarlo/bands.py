@@ -145,10 +145,10 @@ def tends_to(
     side: Literal["both", "upper", "lower"] = "both",
     because: str = "",
 ) -> Band:
-    """The quantity converges to `limit`, so at the top n it must lie within a tolerance of it.
+    """The quantity converges to `limit`, so at the largest n it must lie within a tolerance of it.
 
     The tolerance comes from the quantity's kind; `within` may tighten it. With `side="upper"`
-    only an excess counts against the claim.
+    only an excess counts against the claim, and with `side="lower"` only a shortfall.
     """
     if not (callable(limit) or (isinstance(limit, Real) and math.isfinite(limit))):
         raise ValueError(f"the limit must be a finite number, got {limit!r}")
@@ -163,7 +163,9 @@ def falls_as(
     """The quantity's magnitude is some constant times `n**-rate`, or times the function `rate(n)`.
 
     Its slope on logarithmic axes must be the rate's, give or take `within`. With `or_faster` any
-    steeper slope will do, as in a claim of the form O(rate).
+    steeper slope will do, as in a claim of the form O(rate). A function, such as
+    `lambda n: log(n) / n`, stands for the slope that it has between the two n that are compared,
+    and `within` is then at most half of that slope.
     """
     if not (callable(rate) or 0 < rate < math.inf):
         raise ValueError(f"rate must be positive, as in falls_as(0.5) for 1/√n; got {rate!r}")
@@ -186,24 +188,27 @@ def above(value: Value, *, because: str) -> Band:
 
 
 def exactly(value: Value, *, resolution: Value, because: str) -> Band:
-    """The value at each n is known. It and the resolution are numbers, or functions of n."""
+    """The value at each n is known, and the band is `value ± resolution`."""
     return Band("exact", because, value, resolution)
 
 
 def at_most(bound: Value, *, resolution: Value, because: str) -> Band:
-    """A proved upper bound, which the true value may attain."""
+    """A proved upper bound, which may be attained. The band ends at `bound + resolution`."""
     return Band("bound", because, bound, resolution, side="upper")
 
 
 def at_least(bound: Value, *, resolution: Value, because: str) -> Band:
-    """A proved lower bound, which the true value may attain."""
+    """A proved lower bound, which may be attained. The band starts at `bound - resolution`."""
     return Band("bound", because, bound, resolution, side="lower")
 
 
 def bounded_by(
     bound: Callable[[int], float], *, because: str, around: float = 0.0, resolution: Value = 0.0
 ) -> Band:
-    """A proved bound on the gap to the limit `around`, such as Berry-Esseen's."""
+    """A proved bound on the gap to a limit, such as Berry-Esseen's.
+
+    The band is `around ± (bound(n) + resolution)`.
+    """
     return Band("bound", because, around, resolution, bound)
 
 

@@ -57,12 +57,18 @@ class Retried:
 
 @dataclass(frozen=True, kw_only=True)
 class Probability(Counted):
-    """The chance of an event. `kind` may be "size", "coverage", "power" or "disagreement".
+    """The chance of an event.
 
-    `paired_with=(event, chance)` names a second event of the same replicate whose chance is known,
-    such as an oracle's rejection. The more often the two agree, the fewer replicates are needed.
-    The chance is a number, a function of n and the parameters, or the measurements that an earlier
-    `evidence.check` returned for it, whose error is then counted.
+    Parameters
+    ----------
+    kind : {"probability", "size", "coverage", "power", "disagreement"}
+        It sets the tolerance of a limit. A disagreement is two tests' deciding differently.
+    paired_with : (event, chance), optional
+        A second event of the same replicate whose chance is known, such as the rejection of a test
+        that knows the true law. The more often the two agree, the fewer replicates are needed.
+        The chance is a number, a function of n and the parameters, or the measurements that an
+        earlier `evidence.check` returned for it, whose error is then counted. A chance that the
+        draws belie is an error.
     """
 
     paired_with: tuple[Callable[[Any], Any], Any] | None = None
@@ -163,7 +169,16 @@ class Probability(Counted):
 class ValidPValue(Counted):
     """That P(p ≤ α) ≤ (1 + within)·α at every level α from `down_to` up, at each n.
 
-    It measures the largest P(p ≤ α)/α. In a control or an erratum, that must be refuted.
+    It measures the largest P(p ≤ α)/α, and needs no band. In a control or an erratum, the bound
+    must be refuted. Neighbouring levels of its grid differ by a tenth of the excess that is
+    allowed, and the interval covers the levels between them.
+
+    Parameters
+    ----------
+    down_to
+        The smallest level to check.
+    within : float
+        The share by which a level may be exceeded, at most 0.5.
     """
 
     down_to: float = 1e-3

@@ -36,7 +36,14 @@ _Ends = Callable[[float], tuple[Floats, Floats]]  # from the chance of missing
 
 @dataclass(frozen=True, kw_only=True)
 class ConditionalValue(Quantile):
-    """A distance that is known exactly given each draw of F_n; its absolute value is taken."""
+    """A distance that is known exactly given each draw of F_n; its absolute value is taken.
+
+    Parameters
+    ----------
+    level
+        The quantile over the draws of F_n that is judged, from 0.75 to below 0.98. Under
+        `tends_to`, the Ky Fan distance is judged instead.
+    """
 
     level: float = 0.75
     kind: Kind = "distance"
@@ -121,7 +128,13 @@ def _gap(estimate: Floats, ends: _Ends, to: float) -> tuple[Floats, _Ends]:
 
 @dataclass(frozen=True, kw_only=True)
 class ConditionalDistance(InnerSampled):
-    """The Kolmogorov distance from the law given F_n `to` a SciPy distribution."""
+    """The Kolmogorov distance from the law given F_n to a SciPy distribution.
+
+    Parameters
+    ----------
+    to : SciPy distribution
+        The limit.
+    """
 
     to: Any
 
@@ -150,7 +163,13 @@ class ConditionalDistance(InnerSampled):
 
 @dataclass(frozen=True, kw_only=True)
 class ConditionalProbability(InnerSampled):
-    """The gap from an event's chance given F_n `to` a number, which is 0 by default."""
+    """The gap from an event's chance given F_n to a number.
+
+    Parameters
+    ----------
+    to
+        The limit.
+    """
 
     to: float = 0.0
     kind: Kind = "probability"
@@ -173,7 +192,15 @@ class ConditionalProbability(InnerSampled):
 
 @dataclass(frozen=True, kw_only=True)
 class ConditionalQuantileGap(InnerSampled):
-    """The gap from the quantile `at` a level given F_n `to` that of a SciPy distribution."""
+    """The gap from a quantile given F_n to that of a SciPy distribution.
+
+    Parameters
+    ----------
+    to : SciPy distribution
+        The limit.
+    at
+        The level of the two quantiles.
+    """
 
     to: Any
     at: float

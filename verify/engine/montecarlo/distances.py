@@ -32,14 +32,21 @@ _DECIMALS = 9  # of a projection, so that rounding cannot split an atom
 
 @dataclass(frozen=True, kw_only=True)
 class Distance(Quantity):
-    """The Kolmogorov distance from the values' law `to` a SciPy distribution.
+    """The Kolmogorov distance from the values' law to a SciPy distribution.
 
-    For vectors, `to` is a multivariate distribution, or a tuple of distributions of independent
-    coordinates. The distance is then the largest error in the chance of any of a fixed set of
-    half-spaces, which face along the axes, their diagonals and 16 oblique directions.
+    For vectors, it is the largest error in the chance of any of a fixed set of half-spaces. They
+    face along the axes, their diagonals and 16 oblique directions, with 512 cuts in each, and the
+    directions share the interval's error. Their chances are exact for a multivariate normal law,
+    and otherwise come from 2²⁰ draws, whose error is counted. Directions in which the limit has no
+    spread are left out. Two laws that agree on all these half-spaces are not told apart.
 
-    For numbers, `paired_with` gives a second value of the same replicate whose law is exactly `to`,
-    such as an oracle's p-value. The closer the two are, the fewer replicates are needed.
+    Parameters
+    ----------
+    to : SciPy distribution
+        For vectors, a multivariate distribution, or a tuple of independent ones.
+    paired_with : callable, optional
+        For numbers, it gives a second value of the same replicate whose law is exactly `to`. The
+        closer the two are, the fewer replicates are needed. They are compared at 255 cuts.
     """
 
     to: Any

@@ -25,9 +25,14 @@ _ROUNDING = 1e-12  # relative; draws that differ by less are equal
 class Mean(Quantity):
     """A mean, such as a bias, a risk or a paired difference.
 
-    If the values surely lie `between` two finite numbers, the interval holds for every law.
-    Otherwise it is Student's, and there is no verdict while a few draws carry the variance, or
-    while all are equal. `constant=True` states that they must be: the quantity is not random.
+    Parameters
+    ----------
+    between : (float, float)
+        If the values surely lie between two finite numbers, the interval holds for every law.
+        Otherwise it is Student's, which needs 4,096 replicates. There is then no verdict while one
+        draw carries over 2% of the squared deviations, or while all draws are equal.
+    constant
+        States that all draws must be equal, because the quantity is not random.
     """
 
     between: tuple[float, float] = (-math.inf, math.inf)
@@ -105,10 +110,16 @@ class Mean(Quantity):
 
 @dataclass(frozen=True)
 class Ratio(Quantity):
-    """The mean of `numerator` over that of `denominator`, such as a relative efficiency.
+    """One mean over another, such as a relative efficiency.
 
-    Each maps what the trial returned to one value for each replicate. The interval is Fieller's,
-    which gains from their correlation, and has no ends while the denominator's mean may be 0.
+    The interval is Fieller's, which gains from their correlation, and has no ends while the
+    denominator's mean may be 0. It makes the same demands of the draws as an unbounded `Mean`.
+
+    Parameters
+    ----------
+    numerator, denominator : callable
+        They take the place of `of`. Each maps what the trial returned to one value for each
+        replicate.
     """
 
     of: Callable[[Any], Any] = field(default=itself, init=False, repr=False)

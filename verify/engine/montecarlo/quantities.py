@@ -38,7 +38,7 @@ def itself(drawn: Any) -> Any:
 
 @dataclass(frozen=True)
 class Quantity:
-    """Something to measure on what a trial draws.
+    """Something to measure on what a trial draws. Every quantity takes these arguments.
 
     Parameters
     ----------
@@ -55,7 +55,7 @@ class Quantity:
         For a control or an erratum, the claim's band, which the true value should miss. `within`
         is then the band of the known wrong value.
     hypothesis
-        The quantity shows that the law meets, or breaks, a hypothesis of the claim.
+        If true, the report lists it as showing that the law meets, or breaks, a hypothesis.
     target
         Without a band, the value to draw beside the estimates.
     replicates
@@ -168,7 +168,13 @@ class Quantity:
 
 @dataclass(frozen=True, kw_only=True)
 class Quantile(Quantity):
-    """A quantile of any real values; the median by default."""
+    """A quantile of any real values.
+
+    Parameters
+    ----------
+    level
+        Which quantile; the median by default.
+    """
 
     level: float = 0.5
     replicates: int = 256

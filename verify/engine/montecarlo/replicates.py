@@ -26,7 +26,14 @@ def one_at_a_time(replicate: Callable[..., Any]) -> Trial:
     It may return a number or an array; a Series or a data frame; or a tuple, dict or record of
     those, such as a result from SciPy or statsmodels. Read what the trial returns as you would
     read one replicate, as in `drawn.pvalues["x"]`, and you get replicates on a new first axis.
+    A Series or a frame can also be read by position, if all replicates have the same labels in the
+    same order.
 
+    Pass `rng` on to anything random that `replicate` calls. Each result is copied at once, so it
+    may reuse an array.
+
+    Examples
+    --------
     >>> trial = one_at_a_time(lambda rng, n: {"mean": rng.normal(size=n).mean()})
     >>> trial(np.random.default_rng(0), 10, 3)["mean"].shape
     (3,)
