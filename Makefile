@@ -14,7 +14,7 @@ RUN_GATE = $(BIN)/verify run --estimator $${gate%.*} --law $${gate\#*.} --out re
 SMOKE_TESTS = verify tests/methods/test_agreement.py tests/engine/plugin \
 	tests/engine/report/test_html.py tests/study/report tests/study/running/test_cluster.py
 
-.PHONY: verify thorough test smoke lowest examples lint known-answers faults mutants gate baseline
+.PHONY: verify thorough test smoke lowest examples lint docs known-answers faults mutants gate baseline
 
 verify: $(READY)
 	$(BIN)/pytest theorems/ -q $(ARGS)
@@ -50,6 +50,10 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# ruff lays out the signatures in the reference, and must be on the path for that.
+docs: $(READY)
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/mkdocs build --strict $(ARGS)
 
 known-answers: $(READY)
 	$(BIN)/python -m benchmarks.known_answers $(ARGS)

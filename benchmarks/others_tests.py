@@ -1,4 +1,4 @@
-"""Tests that others wrote, put through the gate. Prints the table in docs/gate.md.
+"""Tests that others wrote, put through the gate. Prints the figures in docs/trust.md.
 
     pip install hidimstat doubleml causal-learn
     python benchmarks/others_tests.py [NAME ...] [--budget SECONDS]

@@ -20,8 +20,8 @@ We found {count} in {citation}. The repairs are small, and the paper's main resu
 mistake that a theorem shares with its corollary is counted once.
 
 Every claim below has a check that supports the repaired statement, and one that runs the
-counterexample, which must refute the printed conclusion. [The glossary](glossary.md) names the
-hypotheses.
+counterexample, which must refute the printed conclusion. [Another page](paper.md#the-hypotheses)
+explains the hypotheses.
 
 `python docs/write_errata.py > docs/errata.md` writes this page from the claims in `theorems/`."""
 
@@ -29,7 +29,8 @@ CLOSING = """## In the simulation study
 
 The second conclusion on power ranks the post-lasso above the lasso. The paper's figures and its
 discussion rank them the other way, so the two names appear to have been exchanged. This is no
-numbered result, and is not counted above. [The study's report](study.md) counts the cells."""
+numbered result, and is not counted above. [The study's results](../reports/study/README.md) count
+the cells."""
 
 PARTS = {
     "printed": "As printed",

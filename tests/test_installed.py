@@ -73,9 +73,9 @@ def test_verify_list_finds_the_packaged_checks(run, tmp_path):
 
 
 def test_the_tutorial_passes_under_plain_pytest(run, tmp_path):
-    page = (ROOT / "docs" / "claims.md").read_text(encoding="utf-8")
-    code = re.search(r"```python\n(.*?)```", page, re.S)[1]
-    (tmp_path / "test_records.py").write_text(code, encoding="utf-8")
+    page = (ROOT / "docs" / "tutorials" / "appendix.md").read_text(encoding="utf-8")
+    code = re.search(r"```python.*?\n(.*?)```", page, re.S)[1]
+    (tmp_path / "test_coverage.py").write_text(code, encoding="utf-8")
     done = run(tmp_path, "python", "-m", "pytest")
     assert done.returncode == 0, done.stdout + done.stderr
     evidence = json.loads((tmp_path / "reports" / "evidence.json").read_bytes())

@@ -39,7 +39,7 @@ def checks_in(folder):
 
 
 def test_the_tutorial_finds_the_failure_and_replays_it(pytester):
-    first, *rest = re.findall(r"```python\n(.*?)```", TUTORIAL, flags=re.DOTALL)
+    first, *rest = re.findall(r"```python.*?\n(.*?)```", TUTORIAL, flags=re.DOTALL)
     pytester.makepyfile(test_pooled=first)
     failed = pytester.runpytest_subprocess("test_pooled.py")
     failed.assert_outcomes(failed=1)
@@ -48,7 +48,9 @@ def test_the_tutorial_finds_the_failure_and_replays_it(pytester):
     assert check["verdict"] == law["verdict"] == "refuted"
     assert law["parameters"]["variance_ratio"] != 1
     assert law["parameters"]["size_ratio"] != 1
-    failed.stdout.fnmatch_lines([f"The simplest counterexample found: {law['description']}"])
+    found = f"The simplest counterexample found: {law['description']}"
+    failed.stdout.fnmatch_lines([found])
+    assert found in TUTORIAL.splitlines()
 
     pytester.runpytest_subprocess(*shlex.split(check["replay"])[1:]).assert_outcomes(failed=1)
     [replayed] = checks_in(pytester.path / "reports" / "replay").values()
