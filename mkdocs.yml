@@ -85,6 +85,7 @@ plugins:
             # A docstring may describe a record's fields, or arguments that it inherits.
             docstring_options: { warnings: false }
             docstring_section_style: list
+            extensions: [docs/docstrings.py]
             filters: ["!^_"]
             heading_level: 3
             line_length: 80

@@ -50,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("paths", metavar="PATH", nargs="*", help=_PATHS)
     add_options(run.add_argument, "--")
     run.add_argument("-k", metavar="EXPRESSION", help="select checks by keyword, as in pytest")
-    run.add_argument("-n", metavar="WORKERS", default="auto", help="default: one for each core")
+    run.add_argument("-n", metavar="WORKERS", default="auto", help="processes (default: all cores)")
     run.set_defaults(handler=_run)
 
     listing = commands.add_parser("list", help="print the claims and their ids")
@@ -59,7 +59,7 @@ def _parser() -> argparse.ArgumentParser:
 
     report = commands.add_parser("report", help="draw a report from saved evidence")
     report.add_argument("evidence", type=Path, help="an evidence.json, or its folder")
-    report.add_argument("--format", choices=["html", "latex"], default="html")
+    report.add_argument("--format", choices=["html", "latex"], default="html", help="default: html")
     report.add_argument("--out", metavar="DIR", type=Path, help="default: beside the evidence")
     report.add_argument("--claim", metavar="ID", action="append", help="keep this claim only")
     report.add_argument("--brief", action="store_true", help="a short appendix, for a journal")
