@@ -27,4 +27,6 @@ class AsWritten(griffe.Extension):
                 section.value = [each for each in section.value if each.name not in repeats]
                 for each in section.value:
                     each.name, kind = written.get(each.name, (each.name, ""))
+                    if ", " in each.name and not kind:  # the first one's need not suit the rest
+                        each.annotation = each.value = None
                     each.annotation = kind.replace("{", "").replace("}", "") or each.annotation

@@ -96,9 +96,9 @@ def dcrt(
     normalize : bool
         Use the GCM statistic instead, for the data and for each resample.
     n_resamples : int or math.inf
-        The p-value is (1 + count) / (1 + n_resamples). Ties count, and statistics within 1e-9 of
-        each other, relative to their scale, are tied. Memory does not grow with the number.
-        `math.inf` asks for the limit of the p-value, as the notes describe.
+        9999 by default. The p-value is (1 + count) / (1 + n_resamples). Ties count, and statistics
+        within 1e-9 of each other, relative to their scale, are tied. Memory does not grow with the
+        number. `math.inf` asks for the limit of the p-value, as the notes describe.
     resample : object, optional
         A law of x given z to use in place of the family's. Its `draw(mean, variance, size, rng)`
         is given the fitted moments of x, each of length n, and returns x in its own units, with
