@@ -161,7 +161,8 @@ class Tally:
         """Roughly the replicates that a value on target needs, for showing progress."""
         if self.band is None:
             return self.cap
-        if self.strict or self.quantity.assumption:
+        # A quantile's cap allows for the thinnest law, and says little about the usual need.
+        if self.strict or self.quantity.assumption or self.quantity.kind == "quantile":
             return self.quantity.replicates
         # On target, a value is twice as far from an end as the cap allows for, or four times.
         is_one_sided = self.quantity.within is not None and self.quantity.within.side != "both"

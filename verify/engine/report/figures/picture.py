@@ -48,7 +48,8 @@ def draw_picture(picture: Picture, *, compact: bool = False) -> DrawnPicture:
     maps = [panel.cells for panel in picture.panels if panel.cells and any(panel.cells.values)]
     keys = list(dict.fromkeys((each.style, each.label) for each in series))
     bars = [each for each in series if each.style == "bars" and each.x]
-    borders = [edge for each in (*maps, *bars) for edge in _edges(each.x)]
+    centres = [cells.x for cells in maps] + [each.x for each in bars]
+    borders = [edge for row in centres for edge in _edges(row)]
     x_span = span([*(x for s in series for x in s.x), *borders])
     heights = [y for s in series for y in (*s.y, *(s.low or ()), *(s.high or ()))]
     heights += [0.0] * bool(bars)
