@@ -53,7 +53,7 @@ lint: $(READY)
 
 # ruff lays out the signatures in the reference, and must be on the path for that.
 docs: $(READY)
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/mkdocs build --strict $(ARGS)
+	PATH="$(abspath $(BIN)):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict $(ARGS)
 
 known-answers: $(READY)
 	$(BIN)/python -m benchmarks.known_answers $(ARGS)

@@ -56,7 +56,7 @@ def check_limit(evidence, law, delta, lyapunov_ladder=LADDER):
 
 
 def check_berry_esseen(evidence, law):
-    name = "The same distance, against Berry-Esseen"
+    name = "Kolmogorov distance, against Berry-Esseen"
     bounded = distance(lambda row: row.standardised, name, within=berry_esseen(law))
     evidence.check(law, bounded, n=(100, 400, 1600), climb=False)
 

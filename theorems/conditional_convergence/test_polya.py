@@ -80,7 +80,7 @@ def test_an_exponential_limit(evidence):
         because=r"The rate moves $e^{-t}$ by at most $|\log \lambda_n| / e$, which can be "
         "attained, and finite $n$ by at most $4 / (e^2 n)$.",
     )
-    bounded = supremum(expon(), "The same gap, against its bound", within=band)
+    bounded = supremum(expon(), "Largest gap over t, against its bound", within=band)
     evidence.check(scaled_minimum, bounded, n=(16, 64, 256))
 
 

@@ -36,6 +36,6 @@ def simulated(left, right):
 
 
 def check_inequality(evidence, trial, exact_ratio):
-    sharp = ratio("The same ratio, against its closed form", within=known(exact_ratio))
+    sharp = ratio("Ratio of the sides, against its closed form", within=known(exact_ratio))
     evidence.check(trial, ratio(within=INEQUALITY), n=DRAWS)
     evidence.check(trial, sharp, n=LADDER)

@@ -98,7 +98,7 @@ def test_continuous_law(evidence):
         lambda d: (d["w"] >= 1 / 2) & (d["embedded"] >= 1 / 3),
         within=band,
     )
-    closes = Vanishing("The same gap, in probability", difference, within=tends_to(0))
+    closes = Vanishing("Gap between the conditional means", difference, within=tends_to(0))
     evidence.check(on_the_product(known=0), gap(within=NO_GAP), closes, n=LADDER)
     evidence.check(on_the_product(known=0), joint, n=(16, 64, 256))
 

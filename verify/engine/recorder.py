@@ -249,7 +249,7 @@ class Recorder:
         *,
         examples: int = 200,
     ) -> None:
-        """Check a statement in exact arithmetic, one case at a time.
+        """Check a statement by direct calculation, one case at a time.
 
         Parameters
         ----------

@@ -35,7 +35,7 @@ def test_it_writes_one_file_and_the_same_one_each_time(tmp_path, page):
         "numpy 2.4.6",
         "is 0.3, 0.15, 0.075 at <var>n</var> = 100, 400, 1600",
         "counted as no rejection: 3 of 16,000 at n = 100",
-        "holds in exact arithmetic on 200 cases",
+        "holds by direct calculation on 200 cases",
         "Fraction(1, 2)",
         "Band (rate)",
         "pytest theorems/ -k skewed --verify-seed 7",
@@ -92,7 +92,7 @@ def test_only_the_kinds_of_check_that_were_used_are_explained(page):
     kinds = ("Ky Fan", "Search", "slope", "allowance", "Survey", "rratum", "ssumption", "nner")
     text = words_of(page(samples.run([samples.claim("a")], [samples.exact("a")])))
     assert [kind for kind in (*kinds, "interval") if kind in text] == []
-    assert "exact arithmetic" in text
+    assert "direct calculation" in text
 
 
 def test_advice_follows_a_miss(page):

@@ -1,4 +1,4 @@
-"""Statements checked in exact arithmetic, on listed cases or on cases that Hypothesis draws."""
+"""Statements checked by calculation, on listed cases or on cases that Hypothesis draws."""
 
 import sys
 from collections.abc import Callable

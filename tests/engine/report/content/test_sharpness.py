@@ -21,6 +21,7 @@ def instance(*measurements):
         ("exact", "both", (0.04, 0.06), ["= 0.05", "0.051", "0.009", "0.01"]),
         ("exact", "both", (0.0, 0.12), ["= 0.05", "0.051", "0.009", "0.07"]),  # cut off at 0
         ("bound", "upper", (0.0, 0.062), ["≤ 0.05", "0.051", "0.009", "0.012"]),
+        ("bound", "upper", (0.0, 0.0623), ["≤ 0.05", "0.051", "0.009", "0.013"]),  # never sharper
         ("bound", "lower", (0.03, 1.0), ["≥ 0.05", "0.051", "0.007", "0.02"]),
         ("bound", "both", (0.02, 0.08), ["near 0.05", "0.051", "0.009", "0.03"]),
         ("strict", "lower", (0.05, None), ["> 0.05", "0.051", "–", "–"]),
@@ -38,7 +39,7 @@ def test_each_kind_of_band_has_a_row():
         ("Variance ratio − 1 (Ky Fan distance)", ["→ 0"]),
         ("MSE, log-log slope", ["= −0.8"]),
         ("Risk saved", ["< 0"]),
-        ("Holds in exact arithmetic, on 200 cases tried", []),
+        ("Holds by direct calculation, on 200 cases tried", []),
     ]
 
 

@@ -172,8 +172,8 @@ def letter(place: int) -> str:
 
 def exact_outcome(m: Measurement) -> str:
     if m.verdict == "supported":
-        return f"holds in exact arithmetic on {counted(m.replicates, 'case')}"
-    return f"{m.verdict} in exact arithmetic ({counted(m.replicates, 'case')} tried)"
+        return f"holds by direct calculation on {counted(m.replicates, 'case')}"
+    return f"{m.verdict} by direct calculation ({counted(m.replicates, 'case')} tried)"
 
 
 def search_outcome(search: Search) -> str:

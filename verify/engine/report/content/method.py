@@ -28,7 +28,7 @@ _BASES = {
     "constant in the rate need not be known.",
     "rate": "The band is a limit with an allowance that shrinks at a stated rate. The allowance "
     "may come from a pilot run, so a pass need not mean that the quantity is near its limit.",
-    "arithmetic": "The statement is tested on a count of cases in exact arithmetic.",
+    "arithmetic": "The statement is calculated directly on a count of cases, with no simulation.",
 }
 _SEARCH = (
     "Laws are drawn from a family and scored cheaply. The worst few are then judged on fresh "

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from verify.engine.evidence.record import Measurement
 from verify.engine.report.content.claims import ClaimSection
 from verify.engine.report.content.tracks import Track, with_summary
-from verify.engine.report.numbers import brief, count, counted, gap_interval
+from verify.engine.report.numbers import brief, count, counted, gap_interval, rounded_up
 
 _ORDER = ("limit", "slope", "exact", "bound", "strict", "rate")
 _SIGNS = {
@@ -62,13 +62,14 @@ def _nearness_to_failing(m: Measurement) -> tuple[bool, bool, float, float]:
 def _row(m: Measurement) -> Sharpness:
     track, sign = Track([m]), _SIGNS[m.basis or ""].get(m.side, "")
     name = m.quantity + ", log-log slope" * track.is_slope
-    has_reach = m.target is not None and m.basis != "strict"
+    has_reach, reach = m.target is not None and m.basis != "strict", resolution(m)
     cells = [
         count(m.n),
         "–" if m.target is None else f"{sign} {brief(m.target)}",
         brief(m.estimate),
         track.largest_gap if has_reach else "–",
-        brief(resolution(m), 2) if has_reach else "–",
+        # Rounded as the gap is, which could otherwise seem to exceed it.
+        rounded_up(reach) if has_reach and reach is not None else "–",
     ]
     return Sharpness(with_summary(name, track.summary), cells)
 
@@ -76,4 +77,4 @@ def _row(m: Measurement) -> Sharpness:
 def _exact_words(measured: Iterable[Measurement]) -> str:
     cases = counted(sum(m.replicates for m in measured), "case")
     is_refuted = any(m.verdict == "refuted" for m in measured)
-    return f"{'Refuted' if is_refuted else 'Holds'} in exact arithmetic, on {cases} tried"
+    return f"{'Refuted' if is_refuted else 'Holds'} by direct calculation, on {cases} tried"
