@@ -24,7 +24,7 @@ from verify.engine.report.text.names import parameter_words
     ],
 )
 def test_mathematics_in_a_name_is_set(text, expected):
-    assert html.quantity(text).replace("<var>", "<").replace("</var>", ">") == expected
+    assert str(html.quantity(text)).replace("<var>", "<").replace("</var>", ">") == expected
 
 
 @pytest.mark.parametrize(
