@@ -60,6 +60,16 @@ def test_no_row_of_the_opening_is_half_empty(visit, count):
     assert last["x"] + last["width"] == pytest.approx(whole["x"] + whole["width"], abs=1)
 
 
+def test_mathematics_in_a_heading_stays_on_its_line(visit):
+    rungs = [samples.banded(n, 0.05, name="√n·E_x at n/4") for n in samples.LADDER]
+    check = samples.check("a", "b", "instance", rungs)
+    page = visit(samples.run([samples.claim("a", main=True)], [check]))
+    shown = page.locator("var, sub").evaluate_all(
+        "all => all.map(e => getComputedStyle(e).display)"
+    )
+    assert set(shown) == {"inline"}
+
+
 def test_the_definitions_are_folded_until_they_are_asked_for(visit):
     page = visit(samples.passing())
     meaning = page.get_by_text("A law that meets the hypotheses")

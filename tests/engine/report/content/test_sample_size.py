@@ -48,6 +48,15 @@ def test_only_surveys_along_n_are_read():
     assert answers == {"GCM": "not reached", "dCRT": "400", "MX(2)": "inconclusive"}
 
 
+def test_a_survey_at_one_n_says_nothing_of_the_n_needed():
+    def read(ns):
+        check = samples.check("a", "b", "survey", [samples.measured(n=n) for n in ns])
+        return surveys(sections(samples.run([samples.claim("a")], [check])))
+
+    assert read([100, 400])
+    assert not read([100])
+
+
 def hardest(rungs, n, *, uniform=False):
     law = SearchedLaw(description="a law", verdict="supported", n=n)
     update = {"name": "Gap (worst law at each n)"} if uniform else {"law": "a law"}

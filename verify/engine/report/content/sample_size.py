@@ -113,7 +113,7 @@ def _is_outside(m: Measurement) -> bool:
 
 
 def surveys(sections: list[ClaimSection]) -> list[Survey]:
-    """A survey that varies the law rather than n is left out."""
+    """A survey that does not vary n, such as an audit's, is left out."""
     found = []
     for section in sections:
         for each in section.having("survey"):
@@ -122,8 +122,7 @@ def surveys(sections: list[ClaimSection]) -> list[Survey]:
             rows = [
                 SurveyRow(track.name, track.rungs)
                 for track in each.simulated
-                if all(map(_has_tolerance, track.rungs))
-                and (len(track.rungs) > 1 or not track.top.parameters)
+                if all(map(_has_tolerance, track.rungs)) and len(track.rungs) > 1
             ]
             if ns := sorted({m.n for row in rows for m in row.rungs if m.n}):
                 found.append(Survey(section, each, ns, rows))
