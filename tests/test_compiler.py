@@ -35,7 +35,7 @@ SLOWLY = """
 import time, numba.core.dispatcher as dispatcher, verify.compiler
 verify.compiler._QUIET_SECONDS = {quiet}
 usual = dispatcher._FunctionCompiler.compile
-dispatcher._FunctionCompiler.compile = lambda *given: time.sleep(1) or usual(*given)
+dispatcher._FunctionCompiler.compile = lambda *given: time.sleep(1.5) or usual(*given)
 """
 
 
@@ -102,8 +102,32 @@ def test_a_worker_announces_through_its_run(kernels):
     work = SLOWLY.format(quiet=0.5) + "import caller; caller.scale(10)"
     code = f"""
 from verify.engine.run.workers import Processes
-workers = Processes(1, say=print)
+workers = Processes(1, listener=lambda line: line and print(line))
 list(workers.map(lambda code: exec(code, {{}}), [{work!r}]))
 workers.close()
 """
     assert start(kernels, code).communicate() == (LINE, "")
+
+
+@pytest.mark.parametrize("processes", [0, 1])
+def test_compiling_is_not_charged_to_the_budget(kernels, processes):
+    """The clock stands still, except that it runs past the budget while the kernel compiles."""
+    work = SLOWLY.format(quiet=600) + "import caller; caller.scale(10)"
+    code = f"""
+from verify.engine import Pace, Runner
+class Ticking(Pace):
+    now = 1
+    def compiling(self, line):
+        self.now += 0.5
+        super().compiling(line)
+pace = Ticking(0.1, clock=lambda: Ticking.now)
+pace.clock = lambda: pace.now
+runner = Runner(pace, lambda: {processes})
+with runner.attending():
+    runner.call(lambda: exec({work!r}, {{}}), "")
+runner.close()
+print(pace.now > 2, pace.is_spent)
+pace.now += 1
+print(pace.is_spent)
+"""
+    assert start(kernels, code).communicate() == ("True False\nTrue\n", "")

@@ -8,6 +8,7 @@ import hashlib
 import inspect
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -19,14 +20,19 @@ import numpy as np
 from verify.terminal import to_the_terminal
 
 UNCOMPILED_SECONDS = 3.0  # for each kernel, in each process
-_QUIET_SECONDS = 2.0
+_QUIET_SECONDS, _BEAT_SECONDS = 2.0, 0.25
 _LONGEST_WAIT = 120.0  # for another process, which may have been suspended
+
+
+def print_the_line(line: str) -> None:
+    if line:
+        to_the_terminal(line)
 
 
 @dataclass
 class _Policy:
     at_once: bool = False
-    say: Callable[[str], None] = to_the_terminal
+    listener: Callable[[str], None] = print_the_line
 
 
 _POLICY = _Policy()
@@ -37,9 +43,13 @@ def compile_at_once() -> None:
     _POLICY.at_once = True
 
 
-def announce_to(say: Callable[[str], None]) -> Callable[[str], None]:
-    """Choose who hears of a slow compilation. Returns the last choice."""
-    usual, _POLICY.say = _POLICY.say, say
+def announce_to(listener: Callable[[str], None]) -> Callable[[str], None]:
+    """Choose who hears of compilations. Returns the last choice.
+
+    While one lasts, the listener is called a few times a second. It gets "", except for one line
+    to print if the compilation is slow.
+    """
+    usual, _POLICY.listener = _POLICY.listener, listener
     return usual
 
 
@@ -85,23 +95,23 @@ class Kernel:
             if folder and not is_cached:
                 lock = filelock.FileLock(Path(folder, f"{self.compiled.__name__}.lock"))
                 waiting = f"dcrt-verify is waiting for another process to compile {self._title}."
-                with _if_slow(waiting), suppress(OSError, NotImplementedError):
+                with _announced(waiting), suppress(OSError, NotImplementedError):
                     stack.enter_context(lock.acquire(_LONGEST_WAIT))
             compiling = f"dcrt-verify is compiling {self._title}. {kept}"
             # Until numba has missed its cache, it may only be loading.
-            with _if_slow(compiling, once=lambda: self.compiled.stats.cache_misses):
+            with _announced(compiling, once=lambda: self.compiled.stats.cache_misses):
                 self.compiled.compile(tuple(map(numba.typeof, bound.args)))
 
 
 @contextmanager
-def _if_slow(line: str, once: Callable[[], object] = lambda: True) -> Iterator[None]:
+def _announced(line: str, once: Callable[[], object] = lambda: True) -> Iterator[None]:
     is_over = threading.Event()
 
     def watch() -> None:
-        is_over.wait(_QUIET_SECONDS)
-        while not is_over.wait(0.05):
+        due, unsaid = time.monotonic() + _QUIET_SECONDS, [line]
+        while not is_over.wait(_BEAT_SECONDS):
             if once():
-                return _POLICY.say(line)
+                _POLICY.listener(unsaid.pop() if unsaid and time.monotonic() >= due else "")
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
@@ -109,7 +119,7 @@ def _if_slow(line: str, once: Callable[[], object] = lambda: True) -> Iterator[N
         yield
     finally:
         is_over.set()
-        watcher.join()
+        watcher.join(_BEAT_SECONDS)  # It may be writing to a pipe that nobody is reading yet.
 
 
 class Compiler:

@@ -67,7 +67,7 @@ def audit(
     level : float
         The level at which the test would be used, from 0.001 to 0.25.
     budget : float
-        The most seconds to take in all.
+        The most seconds to take in all, apart from compiling after an install.
     rng : int or numpy.random.Generator, optional
         A seed gives the same result on any number of cores, unless the budget cuts it short.
     workers, scheduler : optional

@@ -11,6 +11,7 @@ from verify.terminal import to_the_terminal
 
 _FIRST_LINE_SECONDS, _NEXT_LINE_SECONDS = 3.0, 10.0
 _GRACE_SECONDS = 1.0  # for a call under way when the budget ends
+_LONGEST_SILENCE = 1.0  # seconds between two signs of a compilation that is still going on
 _WORTH_A_BUDGET = 120  # seconds of work in sight
 
 
@@ -31,7 +32,18 @@ class Pace:
         self.budget, self.say, self.clock = budget, say, clock
         self._deadline = (started or clock()) + (budget or math.inf)
         self._next_line = clock() + _FIRST_LINE_SECONDS
-        self._offered_budget = False
+        self._offered_budget, self._last_compiling = False, -math.inf
+
+    def compiling(self, line: str) -> None:
+        """Hear that a kernel is being compiled, which is not charged to the budget.
+
+        Otherwise a short budget would end the compilation in every run, before it was cached.
+        """
+        now = self.clock()
+        self._deadline += min(now - self._last_compiling, _LONGEST_SILENCE)
+        self._last_compiling, self._next_line = now, max(self._next_line, now + _LONGEST_SILENCE)
+        if line:
+            self.say(line)
 
     @property
     def is_spent(self) -> bool:

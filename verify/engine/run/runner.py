@@ -89,7 +89,7 @@ class Runner:
             return None
         if not self._workers or count > 1.5 * self._workers.count:
             self.close()
-            self._workers = Processes(count, self.pace.say)
+            self._workers = Processes(count, self.pace.compiling)
             self._starts = [self._workers.submit(warm_up) for _ in range(count)]
         is_starting = self._eager and not all(start.done() for start in self._starts)
         return None if is_starting else self._workers
@@ -114,7 +114,7 @@ class Runner:
     @contextmanager
     def attending(self) -> Iterator[None]:
         """Around each check."""
-        usual = announce_to(self.pace.say)
+        usual = announce_to(self.pace.compiling)
         try:
             with on_one_thread(), self.pace.enforced():
                 yield

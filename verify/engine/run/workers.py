@@ -15,8 +15,7 @@ from typing import Any
 import psutil
 from joblib.externals.loky import ProcessPoolExecutor
 
-from verify.compiler import announce_to
-from verify.terminal import to_the_terminal
+from verify.compiler import announce_to, print_the_line
 
 # By default glibc hands each block's arrays back to the kernel and faults them in again. That
 # took a quarter to two fifths of the time of a typical trial.
@@ -63,12 +62,15 @@ class Workers:
 
 
 class Processes(Workers):
-    """New for each run, since a reused worker could hold code that has been edited since."""
+    """New for each run, since a reused worker could hold code that has been edited since.
 
-    def __init__(self, count: int, say: Callable[[str], None] = to_the_terminal) -> None:
+    `listener` hears of the workers' compilations, as in `announce_to`.
+    """
+
+    def __init__(self, count: int, listener: Callable[[str], None] = print_the_line) -> None:
         malloc = {name: os.environ.get(name, str(value)) for name, value in MALLOC_BYTES.items()}
         environment = dict.fromkeys(_THREAD_COUNTS, "1") | malloc
-        self.count, self._say = count, say
+        self.count, self._listener = count, listener
         # pytest would capture what a worker printed.
         self._heard, self._spoken = Pipe(duplex=False)
         self._pool = ProcessPoolExecutor(
@@ -89,7 +91,7 @@ class Processes(Workers):
 
     def wait(self, futures: Iterable[Future[Any]]) -> set[Future[Any]]:
         while self._heard.poll():
-            self._say(self._heard.recv())
+            self._listener(self._heard.recv())
         return super().wait(futures)
 
     def close(self) -> None:
