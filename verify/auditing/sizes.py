@@ -124,7 +124,7 @@ def measure(
         jobs.append((size, calls, partial(counted.block, null.x.copula.n)))
 
     def progress() -> tuple[str, float]:
-        return f"{doing}: {sum(size.replicates for size in sizes):,} replicates", 0
+        return f"{doing}: replicate {sum(size.replicates for size in sizes) + 1:,}", 0
 
     with suppress(OutOfTimeError):
         for number in range(rounds):
