@@ -83,10 +83,15 @@ class LetteredCheck:
             return 0
         return 1 if self.check.verdict == "error" else 2 if self.check.role == "instance" else 3
 
+    @property
+    def named_laws(self) -> list[str]:
+        """The hardest law of each search."""
+        return [search.hardest.description for search in self.check.searches if search.hardest]
+
     @cached_property
     def miss(self) -> Measurement | None:
         """What did most to fail it: a refuted conclusion, on the law that a search names."""
-        named = [search.hardest.description for search in self.check.searches if search.hardest]
+        named = self.named_laws
         return max(
             (m for m in self.check.measurements if m.verdict != m.expected),
             key=lambda m: (

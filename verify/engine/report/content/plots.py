@@ -153,16 +153,12 @@ def _varied(tracks: Sequence[Track]) -> str:
 
 def _hardest(tracks: list[Track], check: LetteredCheck) -> list[Track]:
     """Of the laws that a search judged, only the one that it names is plotted, and any failure."""
-    named = _named_laws(check)
+    named = check.named_laws
     return [track for track in tracks if track.top.law in ("", *named) or track.has_failed]
 
 
-def _named_laws(check: LetteredCheck) -> list[str]:
-    return [search.hardest.description for search in check.check.searches if search.hardest]
-
-
 def _which_law(track: Track, check: LetteredCheck) -> str:
-    return "the law named below" if track.top.law in _named_laws(check) else "another law judged"
+    return "the law named below" if track.top.law in check.named_laws else "another law judged"
 
 
 def _row(quantity: str, form: Form, contents: list[_Content]) -> PlotRow:

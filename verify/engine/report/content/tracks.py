@@ -1,7 +1,6 @@
 """One quantity along n, and what it shows of a limit or a rate."""
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -136,11 +135,9 @@ def name_of(m: Measurement) -> str:
     """With the parameters of its point in words."""
     name = m.name
     for parameter in m.parameters:
-        name = re.sub(
-            rf"(\(|, ){re.escape(parameter)} = ",
-            lambda found: f"{found[1]}{parameter_words(found[0][len(found[1]) : -3])} = ",
-            name,
-        )
+        words = parameter_words(parameter)
+        for opening in ("(", ", "):
+            name = name.replace(f"{opening}{parameter} = ", f"{opening}{words} = ")
     return name
 
 
