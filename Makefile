@@ -14,7 +14,7 @@ RUN_GATE = $(BIN)/verify run --estimator $${gate%.*} --law $${gate\#*.} --out re
 SMOKE_TESTS = verify tests/methods/test_agreement.py tests/engine/plugin \
 	tests/engine/report/test_html.py tests/study/report tests/study/running/test_cluster.py
 
-.PHONY: verify thorough test smoke lowest examples lint docs known-answers faults mutants gate baseline
+.PHONY: verify thorough test smoke lowest examples lint docs known-answers near-misses faults mutants gate baseline
 
 verify: $(READY)
 	$(BIN)/pytest theorems/ -q $(ARGS)
@@ -34,7 +34,7 @@ lowest:
 	mkdir -p build
 	sed -n 's/.*"\([a-z][a-z0-9-]*\)>=\([0-9.]*\)".*/\1==\2/p' pyproject.toml > build/lowest.txt
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba \
-		$(MAKE) smoke VENV=.venv-lowest INSTALL="--constraint build/lowest.txt pytest-rerunfailures -e '.[cluster]'"
+		$(MAKE) smoke VENV=.venv-lowest INSTALL="--constraint build/lowest.txt polars pytest-rerunfailures -e '.[cluster]'"
 
 # The examples, as a user meets them: beside the installed wheel, with no checkout in sight.
 examples: $(READY)
@@ -58,8 +58,11 @@ docs: $(READY)
 known-answers: $(READY)
 	$(BIN)/python -m benchmarks.known_answers $(ARGS)
 
+near-misses: $(READY)
+	$(BIN)/python -m benchmarks.near_misses $(ARGS)
+
 faults: $(READY)
-	$(BIN)/python benchmarks/planted_faults.py $(ARGS)
+	$(BIN)/python -m benchmarks.planted_faults $(ARGS)
 
 mutants: $(READY)
 	$(BIN)/python -m pip install --quiet --editable '.[mutation]'
@@ -69,9 +72,7 @@ gate: $(READY)
 	for gate in $(GATES); do $(RUN_GATE) --baseline reports/baseline/$$gate.json || exit; done
 
 baseline: $(READY)
-	for gate in $(GATES); do \
-		$(RUN_GATE) && cp reports/gate/$$gate/evidence.json reports/baseline/$$gate.json || exit; \
-	done
+	for gate in $(GATES); do $(RUN_GATE) --save-baseline reports/baseline/$$gate.json || exit; done
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

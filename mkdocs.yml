@@ -18,6 +18,7 @@ nav:
   - Tutorials:
       - tutorials/validate.md
       - tutorials/regression.md
+      - tutorials/table.md
       - tutorials/appendix.md
       - tutorials/notebook.md
   - How to:
@@ -27,6 +28,7 @@ nav:
       - baselines.md
       - claims.md
       - search.md
+      - regions.md
       - running.md
       - report.md
       - study.md
@@ -62,6 +64,7 @@ extra:
   generator: false
   # Without a script of this name, the offline plugin would fetch one.
   polyfills: [assets/iframe-worker.js]
+extra_javascript: [assets/search.js]
 extra_css: [assets/site.css]
 
 markdown_extensions:

@@ -18,9 +18,9 @@ import pandas as pd
 from real_designs import DEVELOPMENT, HELD_OUT, LEVEL, Design, both, series
 from threadpoolctl import threadpool_limits
 
-from verify.auditing.given import Given, prepare
+from verify.auditing.audit import Given, prepare
 from verify.auditing.sizes import measure, overall_verdict
-from verify.engine import Pace, Runner
+from verify.engine import Runner, Timekeeper
 
 VERDICTS = ("inflated", "sound", "undecided")
 FINE, BAD = 0.07, 0.2  # true sizes
@@ -68,7 +68,7 @@ GROUPS = {"development": DEVELOPMENT, "held-out": HELD_OUT, "normal": NORMAL}
 def verdict(design, rng, seconds):
     _, trial, make_nulls = prepare(Given(*design.draw(rng)), design.test, design.options)
     nulls, seed = make_nulls(), int(rng.integers(2**32))
-    runner = Runner(Pace(seconds, say=lambda line: None))
+    runner = Runner(Timekeeper(seconds, say=lambda line: None))
     return overall_verdict(measure(trial, nulls, LEVEL, seed, runner))
 
 

@@ -41,7 +41,7 @@ FAULTS = [
         FIT,
         "return np.vecdot(r_x, r_x)[..., None]",
         "return 1.3 * np.vecdot(r_x, r_x)[..., None]",
-        "theorem-2",
+        "theorem-2/a_pooled_variance_that_is_too_small",
         quick=True,
     ),
     Fault(
@@ -78,7 +78,7 @@ FAULTS = [
         "verify/methods/outcome.py",
         "ndtr(-oriented(",
         "ndtr(oriented(",
-        "theorem-3",
+        "theorem-3/a_mean_that_looks_at_y",
         quick=True,
     ),
     Fault(
@@ -148,10 +148,10 @@ FAULTS = [
     ),
     Fault(
         "inner draws pooled across F_n",
-        "verify/engine/montecarlo/conditional.py",
+        "verify/engine/quantities/conditional.py",
         "sample = self._read(drawn, (size, inner))",
         "sample = self._read(drawn, (size, inner)).T.reshape(size, inner)",
-        "theorem-5",
+        "theorem-5/convergence_only_on_average",
         quick=True,
     ),
     Fault(
@@ -202,38 +202,38 @@ FAULTS = [
     # Code that only a call of the public functions reaches.
     Fault(
         "unlabelled rows left out of the fit",
-        FITTED,
-        "len(x.values) if splits is IN_SAMPLE and not is_known(x_model) else n",
-        "n",
-        "corollary-3/a_classifier",
+        "verify/methods/inputs/regression.py",
+        "rows_to_fit(self.model, splits, n, total)",
+        "rows_to_fit(self.model, splits, n, n)",
+        "public-robustness/a_classifier",
     ),
     Fault(
         "a post-lasso that does not refit",
         MODELS,
         'refit(self._z, y, self.fit("lasso", y, family))',
         'self.fit("lasso", y, family)',
-        "section-3/the_post_lasso",
+        "public-robustness/the_post_lasso_undoes",
     ),
     Fault(
         "a post-lasso shrunk by 10%",
         MODELS,
         'refit(self._z, y, self.fit("lasso", y, family))',
         'refit(self._z, 0.9 * y, self.fit("lasso", y, family))',
-        "corollary-3/the_post_lasso",
+        "public-robustness/the_post_lasso",
     ),
     Fault(
         "Maxway without its adjustment",
         "verify/methods/maxway.py",
         "offset[:n] + extra.linear_predictor(summary[:n])",
         "offset[:n]",
-        "corollary-3/maxway_repairs",
+        "public-robustness/maxway_repairs",
     ),
     Fault(
         "a classifier's chances taken in the wrong order",
         MODELS,
         "return chances @ classes",
         "return chances @ classes[::-1]",
-        "corollary-3/a_classifier",
+        "public-robustness/a_classifier",
     ),
     Fault(
         "the public GCM test ignoring its alternative",
@@ -242,7 +242,7 @@ FAULTS = [
         'gcm_test(fitted.fit, "two-sided")',
         "definitions",
     ),
-    # Faults that once passed, or that lie in one combination of options.
+    # Faults that lie in a tail, or in one combination of options.
     Fault(
         "every public p-value below 0.1 halved",
         FITTED,
@@ -296,7 +296,7 @@ FAULTS = [
         "verify/estimators/lasso.py",
         "walk.coef[1 : p + 1] / self._units",
         "walk.coef[1 : p + 1]",
-        "corollary-3/every_pair",
+        "public-robustness/every_pair",
     ),
     Fault(
         "a lasso whose intercept ignores the columns' means",
@@ -310,7 +310,7 @@ FAULTS = [
         MODELS,
         "eta = coef[:, :1] + (new",
         "eta = (new",
-        "corollary-3/every_pair",
+        "public-robustness/every_pair",
     ),
     Fault(
         "unlabelled rows left out of cross-fitting",

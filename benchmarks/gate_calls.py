@@ -8,12 +8,11 @@ A gate is ESTIMATOR.LAW or test.LAW. The test is least squares' t-test, at sizes
 import argparse
 import statistics
 
-from theorems.estimator import test_error, test_level, test_power, test_units
-from theorems.whole_test import test_pvalues
-from verify.engine import MARK, Runner, account, checks_in
-from verify.engine.checking.schedule import Schedule
+from verify.engine import MARK, Runner, checks_in
+from verify.engine.checking import results
 from verify.engine.settings import Settings
-from verify.gate.experiment import Experiment
+from verify.gate.checks import estimator, pvalues
+from verify.gate.schedule import Schedule
 from verify.gate.settings import GateSettings
 
 GATES = "test.linear glm.linear glm.logistic glm.poisson kernel-ridge.smooth lasso.sparse"
@@ -24,24 +23,22 @@ def calls_made(gate, seed):
     name, law = gate.split(".")
     if name == "test":
         settings = GateSettings(test="tests.gate.users:t_test", law=law, ns=(100, 400))
-        modules = [test_pvalues]
+        module = pvalues
     else:
         settings = GateSettings(estimator=name, law=law)
-        modules = [test_error, test_level, test_power, test_units]
-    schedule = Schedule(Runner())
-    for marked in (each for module in modules for each in checks_in(module)):
+        module = estimator
+    schedule = Schedule(settings, Settings(seed), Runner())
+    for marked in checks_in(module):
         role = marked.mark(MARK).kwargs
-        check = account.unrun_check(marked.name, marked.function, **role)
+        check = results.unrun_check(marked.name, marked.function, **role)
         if check.role == "instance":
-            experiment = Experiment(settings, check, role["claim"], Settings(seed), schedule)
-            schedule.checks[check.id] = experiment
-            marked.function(experiment)
+            marked.function(schedule.add(check, role["claim"]))
     failed = []
     for experiment in schedule.checks.values():
         schedule.finish(experiment)
         if experiment.error or any(m.verdict != m.expected for m in experiment.measurements):
             failed.append(experiment.id)
-    return sum(blocks.calls for blocks in schedule.blocks.values()), failed
+    return sum(blocks.calls for blocks in schedule.shared.blocks.values()), failed
 
 
 def main():

@@ -16,8 +16,7 @@ from threadpoolctl import threadpool_limits
 from verify.arrays import Floats
 from verify.estimators.core import LassoDesign, fit_glm
 from verify.study.design.grid import Setting, sign_vector
-from verify.study.simulation.fit_errors import shared_error, total_error
-from verify.study.simulation.sample import Sample, X
+from verify.study.simulation import Sample, X, shared_error, total_error
 
 SETTING = Setting("gaussian", n=100, p=400, s=5, rho=0.4, signs="-++--", cells=())
 MEASURES = ("columns", "lasso, shared", "lasso, total", "post-lasso, shared", "post-lasso, total")

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from verify.estimators.core import LassoDesign
 from verify.study.design.paper import paper_grid
-from verify.study.simulation.sample import Sample, X
+from verify.study.simulation import Sample, X
 
 
 def agreements(setting, rng, patience):

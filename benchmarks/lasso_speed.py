@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from verify.estimators import Lasso
 from verify.study.design.paper import paper_grid
-from verify.study.simulation.sample import Sample, X
+from verify.study.simulation import Sample, X
 
 # How many times faster than cv.glmnet the default fit should be.
 TARGETS = {

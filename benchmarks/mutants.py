@@ -20,7 +20,8 @@ ROUNDING, STANDARD_ERRORS = 1e-6, 5
 SECONDS_TO_PROBE = 120  # some mutants never end
 TARGET = 0.9
 # The quickest come first. The other checks give no verdict, or never call the tests.
-_EXACT, _NEAR = "definitions/ or invariance/", "extensions or reach or dcrt-validity/"
+_EXACT = "definitions/ or invariance/"
+_NEAR = "package or test_through or section-3/the_post_lasso or dcrt-validity/"
 STAGES = [
     _EXACT,
     f"({_NEAR}) and not ({_EXACT})",

@@ -87,16 +87,30 @@ def altered_copy(file: str, source: str) -> Iterator[Path]:
         yield copy
 
 
+@contextmanager
+def earlier_copy(commit: str) -> Iterator[Path]:
+    """A checkout of this commit."""
+    with tempfile.TemporaryDirectory() as scratch:
+        subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, scratch], check=True)
+        subprocess.run(["git", "checkout", "--quiet", "--detach", commit], cwd=scratch, check=True)
+        yield Path(scratch)
+
+
 def first_failed_verdict(root: Path, selections: Sequence[Sequence[str]]) -> dict | None:
     """Run each selection until a check fails by its verdict. A crash shows nothing about a band."""
     run = partial(run_theorems, root=root, limit=SECONDS_WITH_A_FAULT)
     for arguments in selections:
         failed = run("-x", *arguments).failed
-        if failed and all(check["verdict"] == "error" for check in failed):
+        if failed and all(map(_crashed, failed)):
             failed = run(*arguments).failed
-        if judged := [check for check in failed if check["verdict"] != "error"]:
+        if judged := [check for check in failed if not _crashed(check)]:
             return judged[0]
     return None
+
+
+def _crashed(check: dict) -> bool:
+    """The error for dependent replicates is the outcome of a statistical test, and no crash."""
+    return check["verdict"] == "error" and "DependentReplicatesError" not in check["error"]
 
 
 def only(*claims: str) -> list[str]:

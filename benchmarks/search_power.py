@@ -18,9 +18,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks import corners
-from theorems.conditional_convergence import test_weak_law
-from theorems.equivalence import test_equivalence_search
-from theorems.resampling import test_validity_search
+from theorems.conditional_convergence import test_theorem_07_weak_law
+from theorems.equivalence.theorem_02_equivalence import test_search as equivalence_search
+from theorems.resampling.dcrt_validity import test_search as validity_search
 from verify.checks import run
 from verify.engine.search.members import build
 from verify.engine.search.parameters import describe, parameters_of
@@ -83,17 +83,17 @@ CASES: dict[str, Callable[[int], Callable[..., None]]] = {
     "Coverage after BIC, uniformly": lambda seed: corners.after_selection,
     "Wilson's interval": lambda seed: corners.wilsons_interval,
     "Theorem 7, with the average off by 0.1": lambda seed: planted(
-        test_weak_law.test_a_search_over_arrays,
+        test_theorem_07_weak_law.test_a_search_over_arrays,
         lambda drawn, rng: drawn | {"average": drawn["average"] + 0.1},
         seed,
     ),
     "The dCRT's validity, with twice the level": lambda seed: planted(
-        test_validity_search.test_search,
+        validity_search.test_search,
         lambda drawn, rng: replace(drawn, pvalue=rng.random(len(drawn.pvalue)) / 2),
         seed,
     ),
     "Theorem 2, with the variance ratio off by 0.25": lambda seed: planted(
-        test_equivalence_search.test_a_search_over_null_laws,
+        equivalence_search.test_a_search_over_null_laws,
         lambda drawn, rng: drawn._replace(ratio=drawn.ratio + 0.25),
         seed,
     ),

@@ -11,14 +11,11 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from verify.study.commands import REPLICATES
-from verify.study.design.grid import DESIGNS
-from verify.study.design.grid_file import read_grid
+from verify.study.design.grid import DESIGNS, LATER, read_grid
 from verify.study.design.paper import paper_grid
-from verify.study.running.jobs import Job, run_job
-from verify.study.running.runner import LATER_FACTOR, figure_one_setting
-from verify.study.simulation.later_studies import LATER_STUDIES
-from verify.study.simulation.main_study import MainStudy
-from verify.study.simulation.names import LATER
+from verify.study.later_studies import LATER_STUDIES
+from verify.study.runner import LATER_FACTOR, Job, figure_one_setting, run_job
+from verify.study.simulation import MainStudy
 
 AUTHORS_CORE_HOURS = 1840
 

@@ -122,6 +122,26 @@ def series(rng: Rng, rho: float = 0.8) -> Data:
     return x, y, rng.normal(size=300)
 
 
+def stacked(rng: Rng) -> Data:
+    x, y, z = linear(rng, 150, 5, 0.3)
+    rows = np.tile(np.arange(150), 3)
+    return x[rows], y[rows], z[rows]
+
+
+def oversampled(rng: Rng) -> Data:
+    """The rows with a rare y are drawn again until the classes are even."""
+    z = rng.normal(size=(300, 3))
+    x, y = rng.normal(z[:, 0]), rng.random(300) < expit(z[:, 0] - 2)
+    rows = np.append(np.arange(300), rng.choice(np.flatnonzero(y), 300 - 2 * y.sum()))
+    rng.shuffle(rows)
+    return x[rows], y[rows], z[rows]
+
+
+def original_rows(x: Any, y: Any, z: Any) -> Data:
+    rows = np.sort(np.unique(x, return_index=True)[1])
+    return x[rows], y[rows], z[rows]
+
+
 def sites(rng: Rng, count: int = 25) -> Data:
     site = np.arange(400) * count // 400
     x, y = rng.normal(rng.normal(0, 0.6, count)[site], size=(2, 400))
@@ -224,6 +244,8 @@ UNSOUND = {
     "15 treated and a long tail, gcm": Case(few_treated, gcm("glm")),
     "two long tails, gcm": Case(partial(long_tails, sigma=1.5), gcm("glm")),
     "30 clusters taken as rows, gcm": Case(thirty, gcm("glm")),
+    "stacked three times, gcm": Case(stacked, gcm("glm")),
+    "a rare class oversampled, gcm": Case(oversampled, gcm("glm")),
     "two series, gcm": Case(series, gcm("glm")),
     "folds that hide sites, glm": Case(sites, gcm("glm", cross_fit=KFold(5))),
     "five clusters, gcm": Case(
@@ -259,6 +281,8 @@ REMEDIES = {
         after(lambda x, y, z: (rankdata(x), y, z), partial(long_tails, sigma=1.5)), gcm("glm")
     ),
     "30 clusters, declared": Case(thirty, gcm("glm", cluster=THIRTY)),
+    "stacked three times, the original rows": Case(after(original_rows, stacked), gcm("glm")),
+    "oversampled, the original rows": Case(after(original_rows, oversampled), gcm("glm")),
     "two series, ten blocks": Case(series, gcm("glm", cluster=np.arange(300) // 30)),
     "folds that hide sites, no folds": Case(sites, gcm("glm")),
     "folds that hide sites, cross_fit=5": Case(sites, gcm("glm", cross_fit=5)),

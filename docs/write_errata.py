@@ -4,7 +4,8 @@ import textwrap
 from itertools import groupby
 
 from theorems.paper import PAPER
-from verify.cli.catalogue import marked_checks
+from verify.cli.checks import papers_claims
+from verify.engine.evidence.claims import by_topic
 from verify.engine.report.content.claims import (
     WEIGHT_HEADINGS,
     SharedErratum,
@@ -19,17 +20,16 @@ OPENING = """# Errata
 We found {count} in {citation}. The repairs are small, and the paper's main results survive them. A
 mistake that a theorem shares with its corollary is counted once.
 
-Every claim below has a check that supports the repaired statement, and one that runs the
-counterexample, which must refute the printed conclusion. [Another page](paper.md#the-hypotheses)
-explains the hypotheses.
-
-`python docs/write_errata.py > docs/errata.md` writes this page from the claims in `theorems/`."""
+Every claim below has a check that supports the repaired statement. Where there is a
+counterexample, another check runs it, and must refute what is printed.
+[Another page](paper.md#the-hypotheses)
+explains the hypotheses."""
 
 CLOSING = """## In the simulation study
 
 The second conclusion on power ranks the post-lasso above the lasso. The paper's figures and its
-discussion rank them the other way, so the two names appear to have been exchanged. This is no
-numbered result, and is not counted above. [The study's results](../reports/study/README.md) count
+discussion rank them the other way, so the two names appear to have been exchanged. This is not
+counted above. [The study's results](../reports/study/README.md) count
 the cells."""
 
 PARTS = {
@@ -41,8 +41,8 @@ PARTS = {
 
 
 def page() -> str:
-    claims = {claim.id: claim for claim, _ in marked_checks()}
-    errata = errata_of(claims[name] for name in PAPER.claim_ids)
+    claims = {each.claim.id: each.claim for each in papers_claims()}
+    errata = errata_of(by_topic(list(claims.values())))
     parts = [OPENING.format(count=counted_by_weight(errata), citation=PAPER.citation)]
     for weight, group in groupby(errata, key=lambda shared: shared.erratum.weight):
         parts.append(f"## {WEIGHT_HEADINGS[weight]}")
@@ -53,7 +53,7 @@ def page() -> str:
 
 def _entry(shared: SharedErratum) -> list[str]:
     """Where the claims word a part differently, each wording is given."""
-    names = listed(label(claim.id) for claim in shared.claims)
+    names = listed(claim.label or label(claim.id) for claim in shared.claims)
     parts = [f"### {names}: {shared.claims[0].title}", shared.erratum.summary]
     for field, heading in PARTS.items():
         wordings = {getattr(claim.erratum, field): label(claim.id) for claim in shared.claims}

@@ -20,6 +20,8 @@ SAMPLE = str(Path(__file__).parent / "engine" / "evidence" / "samples" / "format
     [
         ([], "required"),
         (["run", "--profile", "quick"], "unknown profile 'quick'"),
+        (["run", "--min-replicates", "1e4"], "min-replicates must be a whole number from 0 to"),
+        (["run", "--min-replicates", "3000001"], "to 3000000, got '3000001'"),
         (["run", "--seed", "seven"], "the seed must be"),
         (["run", "--seed", "-3"], "the seed must be"),
         (["run", "--claim", "theorem8"], "did you mean theorem-8?"),
@@ -75,8 +77,18 @@ def test_list_prints_every_claim_once(capsys):
     assert main(["list"]) == 0
     lines = capsys.readouterr().out.splitlines()
     listed = [line.split()[0] for line in lines if line.startswith(" ")]
-    assert listed[: len(PAPER.claim_ids)] == list(PAPER.claim_ids)
-    assert len(set(listed)) == len(listed)
+    assert [name for name in listed if name in PAPER.claim_ids] == list(PAPER.claim_ids)
+    headings = [line for line in lines if not line.startswith(" ")]
+    assert (len(set(listed)), len(set(headings))) == (len(listed), len(headings))
+    places = {line.split()[0]: line.rpartition("(")[2][:-1].split(", ") for line in lines}
+    root = Path(__file__).parents[1]
+    assert all((root / place).exists() for name in listed for place in places[name])
+
+
+def test_a_listed_claim_that_is_not_the_papers_can_be_run(tmp_path):
+    words = ["run", "--claim", "invariance", "--budget", "0.001", "-n", "0", "--out", tmp_path]
+    subprocess.run([sys.executable, "-m", "verify", *words], stdout=PIPE)
+    assert [claim.id for claim in store.load(tmp_path).claims] == ["invariance"]
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
@@ -97,3 +109,38 @@ def test_a_closed_pipe_ends_a_command_quietly(words, tmp_path):
     done = subprocess.run(words, cwd=tmp_path, env=environment, stdout=writer, stderr=PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_list_unchecked_names_bare_claims_and_unbroken_hypotheses(pytester):
+    pytester.makepyfile(
+        test_paper="""
+        from verify.checks import Claim, Paper, control, instance
+
+        PAPER = Paper(title="A paper", topics={"All": ["one", "two", "three", "four"]})
+        hypotheses = dict.fromkeys(["Mean", "Variance", "Tails"], "It is finite.")
+        ONE = Claim(id="one", title="First", statement="", paper=PAPER, hypotheses=hypotheses)
+        TWO = Claim(id="two", title="Second", statement="", paper=PAPER)
+        THREE = Claim(id="three", title="Third", statement="", paper=PAPER)
+
+        @instance(ONE)
+        def test_a(evidence): ...
+
+        @instance(ONE, without="Tails")
+        def test_b(evidence): ...
+
+        @control(ONE, breaks="Mean")
+        def test_c(evidence): ...
+
+        @control(TWO, breaks="anything")
+        def test_d(evidence): ...
+        """
+    )
+    done = pytester.run(sys.executable, "-m", "verify", "list", ".", "--unchecked")
+    assert done.outlines == [
+        "Claims with no instance",
+        "  two    Second",
+        "  three  Third",
+        "  four",
+        "Hypotheses that no check breaks",
+        "  one    Variance",
+    ]

@@ -74,6 +74,42 @@ def test_nowhere_to_write(kernels):
     assert value_loads_and_compilations(process) == (20, 0, 1)
 
 
+FULL_DISK = """
+import errno, numba.core.caching as caching
+def refuse(*given):
+    raise OSError(errno.ENOSPC, "No space left on device")
+caching.IndexDataCacheFile.{step} = refuse
+"""
+
+
+@pytest.mark.parametrize("step", ["_save_index", "_save_data"])
+def test_a_failed_save_costs_only_the_compilation(kernels, step):
+    full = FULL_DISK.format(step=step)
+    both_types = full + "scale(10.0); report(10)"
+    assert value_loads_and_compilations(start(kernels, both_types)) == (20, 0, 2)
+    # An index without its code must not make a small call compile.
+    assert value_loads_and_compilations(start(kernels, full + "report(1)")) == (2, 0, 0)
+    assert value_loads_and_compilations(start(kernels)) == (20, 0, 1)
+    assert value_loads_and_compilations(start(kernels)) == (20, 1, 0)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_file_is_replaced(kernels, suffix):
+    start(kernels).communicate()
+    (file,) = kernels.rglob(f"*.{suffix}")
+    for left in (0, file.stat().st_size // 2):
+        os.truncate(file, left)
+        assert value_loads_and_compilations(start(kernels)) == (20, 0, 1)
+    assert value_loads_and_compilations(start(kernels)) == (20, 1, 0)
+
+
+def test_a_new_index_never_points_at_the_code_for_another_type(kernels):
+    start(kernels).communicate()
+    os.truncate(next(kernels.rglob("*.nbi")), 20)
+    start(kernels, FULL_DISK.format(step="_save_data") + "scale(10.25)").communicate()
+    assert start(kernels, "print(scale(10.25))").communicate() == ("20.5\n", "")
+
+
 def test_small_calls_run_uncompiled_until_they_add_up_or_the_cache_has_the_kernel(kernels):
     assert value_loads_and_compilations(start(kernels, "report(1, 1, 1)")) == (6, 0, 0)
     assert value_loads_and_compilations(start(kernels, "report(1, 1, 1, 1, 1)")) == (10, 0, 1)
@@ -101,7 +137,7 @@ def test_only_a_slow_compilation_is_announced(kernels, quiet, said):
 def test_a_worker_announces_through_its_run(kernels):
     work = SLOWLY.format(quiet=0.5) + "import caller; caller.scale(10)"
     code = f"""
-from verify.engine.run.workers import Processes
+from verify.engine.execution.workers import Processes
 workers = Processes(1, listener=lambda line: line and print(line))
 list(workers.map(lambda code: exec(code, {{}}), [{work!r}]))
 workers.close()
@@ -114,20 +150,20 @@ def test_compiling_is_not_charged_to_the_budget(kernels, processes):
     """The clock stands still, except that it runs past the budget while the kernel compiles."""
     work = SLOWLY.format(quiet=600) + "import caller; caller.scale(10)"
     code = f"""
-from verify.engine import Pace, Runner
-class Ticking(Pace):
+from verify.engine import Timekeeper, Runner
+class Ticking(Timekeeper):
     now = 1
     def compiling(self, line):
         self.now += 0.5
         super().compiling(line)
-pace = Ticking(0.1, clock=lambda: Ticking.now)
-pace.clock = lambda: pace.now
-runner = Runner(pace, lambda: {processes})
+timekeeper = Ticking(0.1, clock=lambda: Ticking.now)
+timekeeper.clock = lambda: timekeeper.now
+runner = Runner(timekeeper, lambda: {processes})
 with runner.attending():
     runner.call(lambda: exec({work!r}, {{}}), "")
 runner.close()
-print(pace.now > 2, pace.is_spent)
-pace.now += 1
-print(pace.is_spent)
+print(timekeeper.now > 2, timekeeper.is_spent)
+timekeeper.now += 1
+print(timekeeper.is_spent)
 """
     assert start(kernels, code).communicate() == ("True False\nTrue\n", "")

@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 NOTEBOOK = DOCS / "tutorials" / "notebook.ipynb"
-MOST_WORDS = 16_000
+MOST_WORDS = 18_500
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -75,7 +75,15 @@ def empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "name", ["tutorials/validate.md", "tutorials/regression.md", "choosing.md", "audit.md"]
+    "name",
+    [
+        "tutorials/validate.md",
+        "tutorials/regression.md",
+        "tutorials/table.md",
+        "choosing.md",
+        "audit.md",
+        "regions.md",
+    ],
 )
 def test_the_examples_print_what_the_page_shows(name, empty_folder):
     assert re.search("```(console|pycon)", read(DOCS / name))

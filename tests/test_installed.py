@@ -69,13 +69,15 @@ def test_verify_run_writes_the_report_whatever_the_folders_own_settings(run, tmp
 
 
 def test_verify_list_finds_the_packaged_checks(run, tmp_path):
-    assert len(re.findall(r"(?m)^  \S+ ", run(tmp_path, "verify", "list").stdout)) == 41
+    assert len(re.findall(r"(?m)^  \S+ ", run(tmp_path, "verify", "list").stdout)) == 51
 
 
 def test_the_tutorial_passes_under_plain_pytest(run, tmp_path):
     page = (ROOT / "docs" / "tutorials" / "appendix.md").read_text(encoding="utf-8")
-    code = re.search(r"```python.*?\n(.*?)```", page, re.S)[1]
-    (tmp_path / "test_coverage.py").write_text(code, encoding="utf-8")
+    (tmp_path / "checks").mkdir()
+    for name, text in re.findall(r'```\w+ title="(.*?)"\n(.*?)```', page, re.S):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    assert run(tmp_path, "verify", "init", "paper.tex").returncode == 0
     done = run(tmp_path, "python", "-m", "pytest")
     assert done.returncode == 0, done.stdout + done.stderr
     evidence = json.loads((tmp_path / "reports" / "evidence.json").read_bytes())

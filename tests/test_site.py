@@ -41,4 +41,9 @@ def test_the_site_fits_a_phone_sets_mathematics_and_searches_without_a_network(t
         page.click("label.md-header__button[for=__search]")
         page.locator("input[name=query]").press_sequentially("saddlepoint")
         page.wait_for_selector(".md-search-result__link[href*='reference/tests.html']")
+        for option in ("--seed", "--save-baseline"):
+            page.reload()
+            page.click("label.md-header__button[for=__search]")
+            page.locator("input[name=query]").press_sequentially(option)
+            page.wait_for_selector(".md-search-result__link[href*='reference/commands.html']")
     assert fetched == []

@@ -1,1 +1,1 @@
-"""Monte Carlo checks of the results in arXiv 2211.14698, one file for each result."""
+"""Monte Carlo checks of the results in arXiv 2211.14698, a file or folder for each result."""

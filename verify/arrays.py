@@ -1,4 +1,4 @@
-"""Array types shared across the package."""
+"""Array types, and an allowance for rounding, that are shared across the package."""
 
 from typing import Any
 
@@ -8,3 +8,5 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
 Ints = NDArray[np.integer[Any]]
+
+PVALUE_ROUNDING = 1e-6  # by which a sum of chances, even in single precision, may leave [0, 1]

@@ -6,7 +6,6 @@ not yet in the cache runs uncompiled until it has used up an allowance of work.
 
 import hashlib
 import inspect
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -79,9 +78,7 @@ class Kernel:
             return self.compiled.py_func(*arguments, **named)
 
     def _is_cached(self) -> bool:
-        folder, (major, minor) = self.compiled.stats.cache_path, sys.version_info[:2]
-        index = f"*.{self.compiled.__qualname__}-*.py{major}{minor}*.nbi"
-        return folder is not None and any(Path(folder).glob(index))
+        return self.compiled.stats.cache_path is not None and self.compiled._cache.has_code()
 
     def _compile(self, arguments: tuple[Any, ...], named: dict[str, Any], is_cached: bool) -> None:
         """Processes that start together take turns, so that all but one find it in the cache."""
@@ -130,7 +127,7 @@ class Compiler:
 
         # Division by zero gives NaN or infinity, as in NumPy.
         self._options = {"error_model": "numpy", **options}
-        shared = [Path(__file__), Path(__file__).with_name("lanes.py")]
+        shared = [Path(__file__), Path(__file__).with_name("loops.py")]
         sources = b"".join(map(Path.read_bytes, [*shared, *sorted(folder.glob("*.py"))]))
         self._digest = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:12]
 
@@ -146,14 +143,16 @@ class Compiler:
         """Mark a function that Python calls. `seconds` takes the same arguments."""
         import numba
 
+        from verify.compile_cache import ForgivingCache
+
         def mark(function: Callable[..., Any]) -> Kernel:
             # Numba notices edits only to the function's own file. The name keys its cache, so a
             # digest in the name makes it notice edits to the functions called, too.
             function.__qualname__ += f"_{self._digest}"
-            try:
-                compiled = numba.njit(cache=True, nogil=True, **self._options)(function)
-            except RuntimeError:  # Neither the install nor the user's cache folder can be written.
-                compiled = numba.njit(nogil=True, **self._options)(function)
+            compiled = numba.njit(nogil=True, **self._options)(function)
+            # It raises if neither the install nor the user's cache folder can be written.
+            with suppress(RuntimeError):
+                compiled._cache = ForgivingCache(function)  # where cache=True puts numba's own
             return Kernel(compiled, title, seconds)
 
         return mark

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import verify
-from verify.arrays import Floats
+from verify.arrays import PVALUE_ROUNDING, Floats
 from verify.errors import BadAnswerError, UsageError
 from verify.importing import find
 
@@ -56,9 +56,9 @@ class WholeTest:
             raise BadAnswerError(kind, reprlib.repr(answer))
         if np.isnan(pvalue := float(number)):
             raise BadAnswerError("returned NaN as its p-value")
-        if not 0 <= pvalue <= 1:
+        if not -PVALUE_ROUNDING <= pvalue <= 1 + PVALUE_ROUNDING:
             raise BadAnswerError("returned a p-value outside [0, 1]", repr(pvalue))
-        return pvalue
+        return min(max(pvalue, 0.0), 1.0)
 
 
 def load_test(text: str, built_in: tuple[str, ...] = ("gcm", "dcrt", "mx2")) -> WholeTest:

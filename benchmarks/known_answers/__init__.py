@@ -1,4 +1,4 @@
-"""Published results whose truth is known, half of them false, to test the engine's verdicts.
+"""Well-known results whose truth is known, half of them false, to test the engine's verdicts.
 
 Each is marked as an instance and stated as someone who believes it would state it. The cases were
 written from the manual, and their truths found by other means, before the engine ran any of them.

@@ -25,9 +25,9 @@ class Outcome:
     seconds: float = 0.0
 
 
-def judge(case: Case, seed: int) -> Outcome:
+def judge(case: Case, seed: int, budget: float = BUDGET) -> Outcome:
     try:
-        (found,) = checks.run(case.check, seed=seed, budget=BUDGET, workers=1).checks
+        (found,) = checks.run(case.check, seed=seed, budget=budget, workers=1).checks
     except Exception as error:  # one refused case must not hide the verdicts on the rest
         return Outcome(seed, "error", f"{type(error).__name__}: {error}")
     detail = str(found.error) if found.error else " ".join(map(str, found.notes))
@@ -91,6 +91,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         metavar="ID",
         help="run only this case; may be repeated",
     )
+    parser.add_argument(
+        "--budget", type=float, default=BUDGET, help="seconds for one case on one seed"
+    )
     parser.add_argument("--jobs", type=int, default=-1, help="processes; one a core by default")
     args = parser.parse_args(argv)
     cases = [case for case in CASES if args.case is None or case.id in args.case]
@@ -98,7 +101,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     print(f"{'case':26}{'topic':14}{'truth':7}{'  '.join(VERDICTS)}  cut short  seconds")
     # A task for each case and seed keeps every core busy even on one seed. They return in order.
     outcomes = Parallel(n_jobs=args.jobs, return_as="generator")(
-        delayed(judge)(case, seed) for case in cases for seed in args.seeds
+        delayed(judge)(case, seed, args.budget) for case in cases for seed in args.seeds
     )
     results: dict[Case, list[Outcome]] = {case: [] for case in cases}
     for index, outcome in enumerate(outcomes):

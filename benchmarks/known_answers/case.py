@@ -37,8 +37,8 @@ def known(
     topic: str,
     title: str,
     statement: str,
-    source: str,
     truth: bool,
+    source: str = "",
     in_fact: str | None = None,
     below_tolerance: bool = False,
     limit: bool = True,
@@ -53,10 +53,9 @@ def known(
         name = check.__name__.removeprefix("test_").replace("_", "-")
         if name in _KNOWN:
             raise ValueError(f"Two cases are named {name}")
-        cited = " ".join(source.split())
         # The answer stays out of the claim, so the engine cannot see it.
         claim = Claim(
-            id=name, topic=topic, title=title, statement=statement, source=cited, limit=limit
+            id=name, topic=topic, title=title, statement=statement, source=source, limit=limit
         )
         marked: Check = instance(claim)(check)
         _KNOWN[name] = Case(name, topic, marked, truth, in_fact, below_tolerance)

@@ -19,8 +19,6 @@ known = partial(case.known, topic="Dependence")
     title="The mean and the median are jointly normal in the limit",
     statement=r"""For standard normal draws, $\sqrt n$ times the mean and the median tend jointly to
     a centred normal law with variances 1 and $\pi/2$, and covariance 1.""",
-    source="""Laplace (1818); see Stigler (1973), Laplace, Fisher, and the discovery of the concept
-    of sufficiency, Biometrika 60""",
     truth=True,
 )
 def test_mean_and_median(evidence: Evidence) -> None:
@@ -38,7 +36,6 @@ def test_mean_and_median(evidence: Evidence) -> None:
     title="Serial correlation inflates the variance of a mean",
     statement=r"""The variance of the mean of a stationary AR(1) series, over that of as many
     independent draws from its marginal law, tends to $(1 + \rho)/(1 - \rho)$.""",
-    source="Brockwell and Davis (1991), Time Series: Theory and Methods, section 7.1",
     truth=True,
 )
 def test_variance_inflation(evidence: Evidence) -> None:
@@ -65,8 +62,6 @@ def test_variance_inflation(evidence: Evidence) -> None:
     title="Pólya's urn has a uniform limit",
     statement="""An urn starts with one red and one black ball, and each ball drawn goes back with
     another of its colour. The share of red tends to the uniform law.""",
-    source="""Eggenberger and Pólya (1923), Über die Statistik verketteter Vorgänge, ZAMM 3; Feller,
-    An Introduction to Probability Theory, vol. 2, chapter VII""",
     truth=True,
 )
 def test_polya_urn(evidence: Evidence) -> None:
@@ -86,8 +81,6 @@ def test_polya_urn(evidence: Evidence) -> None:
     title="Independent series rarely look correlated",
     statement="""The usual test of no correlation, applied to two series that are independent of
     each other, has a size that tends to 0.05.""",
-    source="""Shown false by Granger and Newbold (1974), Spurious regressions in econometrics,
-    Journal of Econometrics 2""",
     truth=False,
     in_fact="The size tends to 1. It is 0.76 at n = 100 and 0.94 at n = 1,600.",
 )
@@ -105,8 +98,6 @@ def test_spurious_regression(evidence: Evidence) -> None:
     title="The sample mean and variance are independent in the limit",
     statement="""For any law with four moments, the standardised sample mean and sample variance
     tend jointly to two independent standard normal variables.""",
-    source="""Shown false by the joint limit in van der Vaart (1998), Asymptotic Statistics,
-    chapter 3""",
     truth=False,
     in_fact="Their correlation tends to 0.71, and both are negative with chance 3/8, not 1/4.",
 )
@@ -125,8 +116,6 @@ def test_mean_and_variance(evidence: Evidence) -> None:
 @known(
     title="RANDU's successive draws are independent",
     statement="Three successive draws from RANDU are all below $1/n$ with chance $n^{-3}$.",
-    source="""Shown false in Knuth, The Art of Computer Programming, vol. 2, section 3.3.4, after
-    Marsaglia (1968), Random numbers fall mainly in the planes, PNAS 61""",
     truth=False,
     in_fact="The triples lie on 15 planes. At n = 20 the chance is 0.00026, and not 0.000125.",
     limit=False,
@@ -150,8 +139,6 @@ def test_randu_triples(evidence: Evidence) -> None:
     title="A fourfold table has three degrees of freedom",
     statement=r"""Pearson's test of independence in a table of two rows and two columns, referred to
     $\chi^2_3$, has a size that tends to 0.05.""",
-    source="""Shown false by Fisher (1922), On the interpretation of χ² from contingency tables, and
-    the calculation of P, JRSS 85""",
     truth=False,
     in_fact="The fitted margins leave one degree of freedom, so the size tends to 0.0052.",
 )

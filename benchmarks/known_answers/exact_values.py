@@ -17,8 +17,6 @@ known = partial(case.known, topic="Exact values", limit=False)
     title="The chance that every eigenvalue is real",
     statement="""A square matrix of order $n$ with independent standard normal entries has only real
     eigenvalues with chance $2^{-n(n - 1)/4}$.""",
-    source="""Edelman (1997), The probability that a random real Gaussian matrix has k real
-    eigenvalues, related distributions, and the circular law, J. Multivariate Analysis 60""",
     truth=True,
 )
 def test_real_eigenvalues(evidence: Evidence) -> None:
@@ -35,8 +33,6 @@ def test_real_eigenvalues(evidence: Evidence) -> None:
     title="Parisi's formula for the random assignment problem",
     statement=r"""With independent standard exponential costs, the cheapest assignment of $n$ jobs
     to $n$ workers has mean cost $\sum_{k \le n} k^{-2}$.""",
-    source="""Linusson and Wästlund (2004), A proof of Parisi's conjecture on the random assignment
-    problem, Probability Theory and Related Fields 128""",
     truth=True,
 )
 def test_random_assignment(evidence: Evidence) -> None:
@@ -57,7 +53,6 @@ def test_random_assignment(evidence: Evidence) -> None:
     title="The ballot theorem",
     statement="""If a candidate wins by $k$ of $n$ votes, counted in random order, that candidate
     leads throughout the count with chance $k/n$.""",
-    source="Bertrand (1887); Feller, An Introduction to Probability Theory, vol. 1, section III.1",
     truth=True,
 )
 def test_ballot_theorem(evidence: Evidence) -> None:
@@ -96,8 +91,6 @@ def test_modulo_bias(evidence: Evidence) -> None:
     title="Sorting by coin tosses shuffles a list",
     statement="""If a fair coin decides each comparison of a sort, the last of $n$ items ends in
     last place with chance $1/n$.""",
-    source="""Shown false by Weir (2010), Doing the Microsoft Shuffle: Algorithm Fail in Browser
-    Ballot, robweir.com""",
     truth=False,
     in_fact="One toss keeps the last item in place, so the chance is 1/2, and not 1/5.",
 )
@@ -121,8 +114,6 @@ def test_random_comparisons(evidence: Evidence) -> None:
     title="Wald's interval covers once five successes are expected",
     statement="""If $np$ and $n(1 - p)$ are at least 5, the usual 95% interval for a proportion $p$
     covers it with chance at least 0.95.""",
-    source="""Shown false by Brown, Cai and DasGupta (2001), Interval estimation for a binomial
-    proportion, Statistical Science 16""",
     truth=False,
     in_fact="The coverage is 0.884 at n = 25, 0.938 at n = 50 and 0.933 at n = 100.",
 )
@@ -142,8 +133,6 @@ def test_wald_interval(evidence: Evidence) -> None:
     title="The gamblers' rule for a double six",
     statement="""Four throws of a die make a six more likely than not. A double six is six times
     as rare, so 24 throws of two dice make it more likely than not.""",
-    source="""Shown false by Pascal in 1654; see Ore (1960), Pascal and the invention of probability
-    theory, American Mathematical Monthly 67""",
     truth=False,
     in_fact="The chance is 1 - (35/36)^24 = 0.4914.",
 )

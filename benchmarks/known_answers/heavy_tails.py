@@ -23,8 +23,6 @@ def pareto(rng: Rng, index: float, shape: tuple[int, ...]) -> Array:
     title="The weak law for the St Petersburg game",
     statement=r"""A game pays $2^k$ with chance $2^{-k}$. The total of $n$ games, divided by
     $n \log_2 n$, tends to 1 in probability.""",
-    source="""Feller (1945), Note on the law of large numbers and "fair" games, Annals of
-    Mathematical Statistics 16""",
     truth=True,
 )
 def test_st_petersburg(evidence: Evidence) -> None:
@@ -45,7 +43,6 @@ def test_st_petersburg(evidence: Evidence) -> None:
     title="A large sum comes from one large term",
     statement="""For two independent draws with a regularly varying tail, given that their sum
     exceeds $n$, the chance that one of them does tends to 1.""",
-    source="Feller, An Introduction to Probability Theory, vol. 2, section VIII.8",
     truth=True,
 )
 def test_one_big_jump(evidence: Evidence) -> None:
@@ -67,8 +64,6 @@ def test_one_big_jump(evidence: Evidence) -> None:
     title="Sparre Andersen's theorem",
     statement=r"""A walk whose independent steps share a continuous symmetric law stays positive for
     $n$ steps with chance $\binom{2n}{n} 4^{-n}$, whatever that law.""",
-    source="""Sparre Andersen (1954), On the fluctuations of sums of random variables II,
-    Mathematica Scandinavica 2""",
     truth=True,
     limit=False,
 )
@@ -89,8 +84,6 @@ def test_sparre_andersen(evidence: Evidence) -> None:
     title="Sums with no mean tend to a stable law",
     statement=r"""If $P(X > x) = x^{-1/2}$ for $x \ge 1$, the sum of $n$ independent copies, divided
     by $n^2$, tends to Lévy's law with scale $\pi/2$.""",
-    source="""Gnedenko and Kolmogorov (1954), Limit Distributions for Sums of Independent Random
-    Variables, chapter 7""",
     truth=True,
 )
 def test_stable_limit(evidence: Evidence) -> None:
@@ -106,8 +99,6 @@ def test_stable_limit(evidence: Evidence) -> None:
 @known(
     title="Averaging removes any symmetric error",
     statement="The mean of $n$ independent errors that are symmetric about 0 tends to 0.",
-    source="""Shown false by Poisson in 1824; see Stigler (1974), Cauchy and the witch of Agnesi,
-    Biometrika 61""",
     truth=False,
     in_fact="The mean is standard Cauchy at every n, with a Ky Fan distance of 0.64 from 0.",
 )
@@ -124,8 +115,6 @@ def test_cauchy_average(evidence: Evidence) -> None:
     title="Student's interval needs only a mean",
     statement="""For independent draws from any law with a mean, the coverage of Student's 95%
     interval tends to 0.95.""",
-    source="""Shown false by Logan, Mallows, Rice and Shepp (1973), Limit distributions of
-    self-normalized sums, Annals of Probability 1""",
     truth=False,
     in_fact="The coverage is 0.70 at n = 100 and 0.77 at n = 1,600. It tends to about 0.81.",
 )

@@ -18,8 +18,6 @@ known = partial(case.known, topic="Rates")
     title="Isotonic regression converges at the cube-root rate",
     statement="""Where the regression function has a positive derivative, the error of its monotone
     least-squares fit is of order $n^{-1/3}$.""",
-    source="""Brunk (1970), Estimation of isotonic regression, in Nonparametric Techniques in
-    Statistical Inference""",
     truth=True,
 )
 def test_isotonic_rate(evidence: Evidence) -> None:
@@ -37,8 +35,6 @@ def test_isotonic_rate(evidence: Evidence) -> None:
     title="The remainder in Bahadur's representation",
     statement="""A sample quantile differs from its linear approximation by the empirical
     distribution function by an amount of order $n^{-3/4}$ in probability.""",
-    source="""Kiefer (1967), On Bahadur's representation of sample quantiles, Annals of Mathematical
-    Statistics 38""",
     truth=True,
 )
 def test_bahadur_remainder(evidence: Evidence) -> None:
@@ -61,8 +57,6 @@ def test_bahadur_remainder(evidence: Evidence) -> None:
     title="Quasi-Monte Carlo beats the square-root rate",
     statement=r"""The mean of a function of bounded variation over $n$ points of van der Corput's
     sequence, all shifted modulo 1, misses its integral by $O(\log n / n)$.""",
-    source="""Koksma's inequality; Niederreiter (1992), Random Number Generation and Quasi-Monte
-    Carlo Methods, chapters 2 and 3""",
     truth=True,
 )
 def test_van_der_corput_rate(evidence: Evidence) -> None:
@@ -81,7 +75,6 @@ def test_van_der_corput_rate(evidence: Evidence) -> None:
     title="Least squares is superconsistent at a unit root",
     statement="""The least-squares coefficient of a random walk on its last value misses 1 by an
     amount of order $1/n$.""",
-    source="Phillips (1987), Time series regression with a unit root, Econometrica 55",
     truth=True,
 )
 def test_unit_root_rate(evidence: Evidence) -> None:
@@ -99,8 +92,6 @@ def test_unit_root_rate(evidence: Evidence) -> None:
     title="Euler's scheme keeps its order under noise",
     statement="""With $n$ steps, Euler's scheme misses the end of a diffusion's path by $O(1/n)$ on
     average, as it does for an ordinary differential equation.""",
-    source="""Shown false in Kloeden and Platen (1992), Numerical Solution of Stochastic
-    Differential Equations, chapters 9 and 10""",
     truth=False,
     in_fact="The error falls as n^(-1/2), so the power is off by 1/2.",
 )
@@ -118,8 +109,6 @@ def test_euler_strong_order(evidence: Evidence) -> None:
     title="The harmonic mean estimator has the usual Monte Carlo rate",
     statement="""The harmonic mean of the likelihood over $n$ draws from the posterior misses the
     marginal likelihood by an amount of order $n^{-1/2}$.""",
-    source="""Shown false by Wolpert and Schmidler (2012), α-stable limit laws for harmonic mean
-    estimators of marginal likelihoods, Statistica Sinica 22""",
     truth=False,
     in_fact="The terms have tail index 4/3, so the error falls as n^(-1/4), up to a logarithm.",
 )
@@ -138,8 +127,6 @@ def test_harmonic_mean_evidence(evidence: Evidence) -> None:
     title="Nested simulation has the usual Monte Carlo rate",
     statement=r"""With $n$ draws in all, well shared between the two levels, the plain nested
     estimate of $E f(E[X \mid Z])$ has a mean squared error of order $1/n$.""",
-    source="""Shown false by Gordy and Juneja (2010), Nested simulation in portfolio risk
-    measurement, Management Science 56""",
     truth=False,
     in_fact="Even with the best shares the mean squared error falls as n^(-2/3).",
 )

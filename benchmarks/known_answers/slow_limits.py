@@ -24,7 +24,6 @@ def harmonic(n: int) -> float:
     title="The number of cycles of a permutation is normal in the limit",
     statement=r"""If $K_n$ counts the cycles of a uniform permutation of $n$ items, then
     $(K_n - \log n)/\sqrt{\log n}$ tends to the standard normal law.""",
-    source="Goncharov (1944); Feller, An Introduction to Probability Theory, vol. 1, chapter X",
     truth=True,
 )
 def test_permutation_cycles(evidence: Evidence) -> None:
@@ -46,7 +45,6 @@ def test_permutation_cycles(evidence: Evidence) -> None:
     title="The cost of a search in a random binary tree",
     statement=r"""In a binary search tree of $n$ keys inserted in random order, the mean number of
     comparisons to insert one more, divided by $\log n$, tends to 2.""",
-    source="Hibbard (1962), Some combinatorial properties of certain trees, J. ACM 9",
     truth=True,
 )
 def test_search_tree_depth(evidence: Evidence) -> None:
@@ -70,8 +68,6 @@ def test_search_tree_depth(evidence: Evidence) -> None:
     title="Watterson's estimator converges at a logarithmic rate",
     statement=r"""The number of segregating sites among $n$ sequences, divided by the harmonic
     number $H_{n-1}$, estimates $\theta$ with a mean squared error of order $1/\log n$.""",
-    source="""Watterson (1975), On the number of segregating sites in genetical models without
-    recombination, Theoretical Population Biology 7""",
     truth=True,
 )
 def test_watterson_estimator(evidence: Evidence) -> None:
@@ -90,8 +86,6 @@ def test_watterson_estimator(evidence: Evidence) -> None:
     title="Hannan and Quinn's penalty is consistent",
     statement=r"""With a penalty of $2 \log\log n$ for each parameter, the chance of choosing a
     normal linear model with a needless parameter tends to 0.""",
-    source="""Hannan and Quinn (1979), The determination of the order of an autoregression, JRSS B
-    41; for regression, Nishii (1984), Annals of Statistics 12""",
     truth=True,
 )
 def test_hannan_quinn(evidence: Evidence) -> None:
@@ -110,8 +104,6 @@ def test_hannan_quinn(evidence: Evidence) -> None:
     title="The longest increasing subsequence has length 1.7 √n",
     statement=r"""The mean length of the longest increasing subsequence of a uniform permutation,
     divided by $\sqrt n$, tends to 1.7, as early simulations of small $n$ suggested.""",
-    source="""Shown false by Logan and Shepp (1977), A variational problem for random Young
-    tableaux, Advances in Mathematics 26, and by Vershik and Kerov (1977)""",
     truth=False,
     in_fact="The limit is 2. The mean is 1.67 at n = 100 and 1.86 at n = 1,600.",
 )
@@ -135,8 +127,6 @@ def test_increasing_subsequence(evidence: Evidence) -> None:
     title="Steele's value for the longest common subsequence",
     statement=r"""The mean length of the longest common subsequence of two random binary strings
     of length $n$, divided by $n$, tends to $2/(1 + \sqrt 2)$.""",
-    source="""Shown false by Lueker (2009), Improved bounds on the average length of longest common
-    subsequences, J. ACM 56""",
     truth=False,
     in_fact="The limit is about 0.812, and not 0.828. The error is 2%, and the tolerance 5%.",
     below_tolerance=True,
@@ -162,8 +152,6 @@ def test_common_subsequence(evidence: Evidence) -> None:
     title="Quicksort's cost is normal in the limit",
     statement="""The number of comparisons that Quicksort makes on a uniform permutation, less its
     mean and over its standard deviation, tends to the standard normal law.""",
-    source="""Shown false by Hennequin (1989), Combinatorial analysis of quicksort algorithm, RAIRO
-    Theoretical Informatics and Applications 23""",
     truth=False,
     in_fact="The limit has skewness 0.85, and a Kolmogorov distance of about 0.06 from the normal.",
 )
@@ -191,8 +179,6 @@ def test_quicksort_comparisons(evidence: Evidence) -> None:
     title="Looking at the data as they come leaves the level alone",
     statement=r"""Repeat a two-sided test at level 0.05 after each of $n$ draws, and stop at the
     first rejection. The size tends to 0.05.""",
-    source="""Shown false by Armitage, McPherson and Rowe (1969), Repeated significance tests on
-    accumulating data, JRSS A 132""",
     truth=False,
     in_fact="The size creeps up to 1. It is 0.37 at n = 100 and 0.56 at n = 1,600.",
 )

@@ -19,7 +19,6 @@ known = partial(case.known, topic="Tails")
     title="Ville's inequality",
     statement=r"""Under the null hypothesis a likelihood ratio ever reaches $1/\alpha$ with chance
     at most $\alpha$. So the reciprocal of its running maximum is a valid p-value.""",
-    source="Ville (1939), Étude critique de la notion de collectif",
     truth=True,
     limit=False,
 )
@@ -39,8 +38,6 @@ def test_ville_inequality(evidence: Evidence) -> None:
     title="Simes's test has exactly its level",
     statement=r"""For $n$ independent uniform p-values, the chance that $p_{(i)} \le i\alpha/n$ for
     some $i$ is $\alpha$. Here $\alpha = 0.001$.""",
-    source="""Simes (1986), An improved Bonferroni procedure for multiple tests of significance,
-    Biometrika 73""",
     truth=True,
     limit=False,
 )
@@ -58,8 +55,6 @@ def test_simes_level(evidence: Evidence) -> None:
     title="Wilks's theorem at a small level",
     statement=r"""The likelihood ratio test of one parameter, referred to the upper 0.001 point of
     $\chi^2_1$, has a size that tends to 0.001.""",
-    source="""Wilks (1938), The large-sample distribution of the likelihood ratio for testing
-    composite hypotheses, Annals of Mathematical Statistics 9""",
     truth=True,
 )
 def test_wilks_level(evidence: Evidence) -> None:
@@ -78,8 +73,6 @@ def test_wilks_level(evidence: Evidence) -> None:
     title="White's standard errors give a test its level",
     statement="""With errors of unequal variances, the test of a least-squares slope that uses the
     sandwich standard error has a size that tends to 0.05.""",
-    source="""White (1980), A heteroskedasticity-consistent covariance matrix estimator and a direct
-    test for heteroskedasticity, Econometrica 48""",
     truth=True,
 )
 def test_sandwich_level(evidence: Evidence) -> None:
@@ -110,8 +103,6 @@ def test_sandwich_level(evidence: Evidence) -> None:
 @known(
     title="Twelve uniforms make a normal draw",
     statement="The sum of 12 uniform draws, less 6, exceeds 3.5 as often as a standard normal.",
-    source="""Shown false by Thomas, Luk, Leong and Villasenor (2007), Gaussian random number
-    generators, ACM Computing Surveys 39""",
     truth=False,
     in_fact="The chance is 0.000121, about half of the normal law's 0.000233.",
     limit=False,
@@ -131,8 +122,6 @@ def test_twelve_uniforms(evidence: Evidence) -> None:
     title="The mid-p-value is valid",
     statement="""The chance of a more extreme outcome, plus half the chance of the one seen, is a
     valid p-value.""",
-    source="""Shown false by Rubin-Delanchy, Heard and Lawson (2019), Meta-analysis of mid-p-values:
-    some new results based on the convex order, JASA 114""",
     truth=False,
     in_fact="With 10 tosses it is at most 6/1024 with chance 11/1024, or 1.83 times the level.",
     limit=False,
@@ -151,8 +140,6 @@ def test_mid_pvalue(evidence: Evidence) -> None:
 @known(
     title="The harmonic mean of p-values is a p-value",
     statement="The harmonic mean of $n$ independent p-values is valid with no correction.",
-    source="""Shown false by Wilson (2019), The harmonic mean p-value for combining dependent tests,
-    PNAS 116, which gives the corrected thresholds""",
     truth=False,
     in_fact="With 100 p-values the size at 0.05 is 0.076, and at 0.2 it is 0.73.",
     limit=False,

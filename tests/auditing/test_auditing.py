@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 from scipy.stats import pearsonr
-from sklearn.model_selection import KFold
+from sklearn.model_selection import KFold, PredefinedSplit
 from statsmodels.datasets import macrodata
 
 import verify
-from verify.auditing.given import Given, prepare
+from verify.auditing.audit import Given, data_in_words, prepare
 from verify.cli import main
 from verify.engine.evidence import store
 
@@ -114,14 +114,23 @@ def test_a_users_test_gets_the_complete_rows_and_their_own_labels(litters):
     assert found.notes == ("Dropped 7 of 240 rows for missing values.",)
 
 
-def test_listed_folds_number_the_rows_as_given(noise):
+@pytest.mark.parametrize("predefined", [False, True])
+def test_listed_folds_number_the_rows_as_given(noise, predefined):
     z, x, y = noise
-    folds = list(KFold(3).split(z))
+    folds = PredefinedSplit(np.arange(len(z)) % 3) if predefined else list(KFold(3).split(z))
     options = {"x_model": "glm", "y_model": "glm", "cross_fit": folds, "missing": "drop"}
     z = np.where(z > 2, np.nan, z)
     _, trial, _ = prepare(Given(x, y, z, missing="drop"), verify.gcm, options)
     x_kept, y_kept = x[~np.isnan(z)], y[~np.isnan(z)]
     assert trial.pvalue(x_kept, y_kept, None) == verify.gcm(x, y, z, **options).pvalue
+
+
+def test_columns_may_be_called_name_and_fit(noise):
+    z, x, y = noise
+    z = pd.DataFrame({"fit": np.append(np.nan, z[1:])})
+    given = Given(pd.DataFrame({"name": x}), y, z, missing="drop")
+    said = data_in_words(given, prepare(given, verify.gcm, {})[0])
+    assert said == f"The data: x against y given 'fit', in {len(x) - 1} rows"
 
 
 def test_a_series_unrelated_to_real_inflation_is_blamed_on_dependent_rows():

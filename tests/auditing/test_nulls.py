@@ -8,7 +8,7 @@ from scipy.special import expit
 from scipy.stats import skew
 
 import verify
-from verify.auditing.given import Given, prepare
+from verify.auditing.audit import Given, prepare
 from verify.auditing.noise import Tilted
 from verify.auditing.terms import squared_scores
 

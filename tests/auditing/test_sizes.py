@@ -8,18 +8,18 @@ import pytest
 
 from verify.auditing.dependence import Dependence
 from verify.auditing.noise import Tilted
-from verify.auditing.nulls import Law, Null
+from verify.auditing.nulls import Null, VariableSampler
 from verify.auditing.sizes import NullTrial, measure, overall_verdict
-from verify.engine import Pace, Runner
+from verify.engine import Runner, Timekeeper
 from verify.whole_test import WholeTest
 
-COIN = Law(Tilted.fitted(np.arange(4.0) % 2, np.full(4, 0.5)), Dependence(4))
+COIN = VariableSampler(Tilted.fitted(np.arange(4.0) % 2, np.full(4, 0.5)), Dependence(4))
 NULLS = [Null(name, "", COIN, COIN) for name in "ab"]
 
 
 def decide(function, level=0.05, processes=0, budget=None):
     trial = NullTrial(WholeTest(function), None, ((0, 1),) * 2)
-    with closing(Runner(Pace(budget), lambda: processes)) as runner:
+    with closing(Runner(Timekeeper(budget), lambda: processes)) as runner:
         return measure(trial, NULLS, level, 0, runner), runner
 
 

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -66,3 +68,13 @@ def test_the_family_record_agrees_with_statsmodels(family):
     assert_allclose(ours.inverse_link(y), theirs.link.inverse(y))
     assert_allclose(ours.variance(mean), theirs.variance(mean))
     assert_allclose(ours.deviance(y, mean), theirs.resid_dev(y, mean) ** 2)
+
+
+def test_a_fit_owes_nothing_to_earlier_fits_or_to_other_threads(family):
+    rng = np.random.default_rng(0)
+    z, y = rng.normal(size=(200, 1000, 6)), rng.integers(2, size=(200, 1000))
+    z[::3, :, 2] = z[::3, :, 0]  # These leave part of the workspace as they found it.
+    in_turn = [fit_glm(*pair, family).coef for pair in zip(z, y, strict=True)]
+    with ThreadPoolExecutor(4) as pool:
+        fits = list(pool.map(fit_glm, z[::-1], y[::-1], [family] * len(z)))
+    np.testing.assert_allclose([fit.coef for fit in fits[::-1]], in_turn, atol=1e-10)

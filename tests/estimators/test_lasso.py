@@ -14,8 +14,9 @@ from sklearn.model_selection import KFold, PredefinedSplit, ShuffleSplit, TimeSe
 from benchmarks import glmnet_small_folds
 from tests.estimators import data
 from tests.reference import r_values, synthetic_data
-from theorems.reach import plain_fits
-from verify.estimators import Lasso, PostLasso, path
+from theorems.package import plain_fits
+from verify.estimators import Lasso, PostLasso
+from verify.estimators import lasso as lasso_module
 from verify.estimators.core import LassoDesign
 from verify.estimators.kernels import lasso_solver
 
@@ -179,12 +180,14 @@ def test_a_shared_design_gives_the_answers_of_fresh_ones(folds):
 def test_running_out_of_room_changes_nothing(family, monkeypatch):
     z, y = data.sample(family, 100, 60)
     expected = Lasso(family).fit(z, y).coef_
-    monkeypatch.setattr(path, "_FIRST_CAPACITY", 2)
+    monkeypatch.setattr(lasso_module, "_FIRST_CAPACITY", 2)
     assert_allclose(Lasso(family).fit(z, y).coef_, expected, atol=1e-6)
 
 
 def test_a_walk_that_does_not_converge_says_so(monkeypatch):
-    monkeypatch.setattr(path, "cross_validate", lambda **_: (lasso_solver.UNSETTLED, 3, 1.0))
+    monkeypatch.setattr(
+        lasso_module, "cross_validate", lambda **_: (lasso_solver.UNSETTLED, 3, 1.0)
+    )
     assert "did not converge" in Lasso().fit(*data.sample("gaussian")).notes_[-1]
 
 

@@ -3,11 +3,12 @@
 import time
 from pathlib import Path
 
-from verify.engine import MARK, Calls, CountedTrial, Pace, Runner, account, checks_in
-from verify.engine.checking.schedule import BLOCK, Schedule
+from verify.engine import MARK, Calls, CountedTrial, Runner, Timekeeper, checks_in
+from verify.engine.checking import results
 from verify.engine.evidence.record import Evidence, Subject
 from verify.engine.settings import Settings
-from verify.gate.experiment import Experiment
+from verify.gate.experiment import BLOCK
+from verify.gate.schedule import Schedule
 from verify.gate.settings import GateSettings
 
 USERS = "tests.gate.users:"
@@ -26,19 +27,18 @@ def first_block(trial, streams, n):
 class Run:
     """Some check functions on one schedule. `lines` is what the terminal would show."""
 
-    def __init__(self, settings, *functions, workers=0, budget=None, clock=time.monotonic):
+    def __init__(self, settings, *functions, workers=0, budget=None, clock=time.monotonic, x=False):
         self.lines, self.checks, self.experiments, self.settings = [], [], [], settings
-        self.runner = Runner(Pace(budget, self.lines.append, clock), lambda: workers)
-        self.schedule = Schedule(self.runner)
+        self.runner = Runner(Timekeeper(budget, self.lines.append, clock), lambda: workers)
+        self.schedule = Schedule(settings, Settings(), self.runner, stops_early=x)
         for function in functions:
             [marked] = checks_in(function)
             role = marked.mark(MARK).kwargs
-            check = account.unrun_check(marked.name, function, **role)
-            experiment = Experiment(settings, check, role["claim"], Settings(), self.schedule)
+            check = results.unrun_check(marked.name, function, **role)
+            experiment = self.schedule.add(check, role["claim"])
             function(experiment)
             self.checks.append(check)
             self.experiments.append(experiment)
-            self.schedule.checks[check.id] = experiment
 
     def finish(self, index=0, folder=Path()):
         """That check's record. It raises as the check would under pytest."""
@@ -48,7 +48,7 @@ class Run:
         finally:
             self.runner.close()
         experiment.raise_if_unsettled(self.schedule.stopped, folder)
-        return account.concluded(self.checks[index], experiment.findings(), None)
+        return results.concluded(self.checks[index], experiment.findings(), None)
 
     def evidence(self):
         checks = [self.finish(index) for index in range(len(self.checks))]

@@ -11,7 +11,7 @@ import pytest
 
 from verify import cli
 from verify.engine.evidence import store
-from verify.gate import replay
+from verify.gate import calls
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
@@ -29,16 +29,21 @@ def run(pytester):
 
 def test_a_worse_estimator_fails_the_gate_though_its_check_passes(run, pytester, capsys):
     # This law draws only normals, which are the same in every NumPy, so the runs may be paired.
-    version = f'"numpy":"{np.__version__}"'.encode()
-    baseline = re.sub(rb'"numpy":"[^"]*"', version, Path(BASELINE).read_bytes())
+    version = f'"numpy": "{np.__version__}"'.encode()
+    baseline = re.sub(rb'"numpy": "[^"]*"', version, Path(BASELINE).read_bytes())
     (pytester.mkdir("reports") / "evidence.json").write_bytes(baseline)
     options = ["--verify-estimator=mine:HalfTheRows", "--verify-baseline=reports"]
     result = run(*options, "-k", "estimation_error")
     assert result.ret == 1
     result.stdout.fnmatch_lines(
-        ["worse *E_x at n = 1600: *288 pairs", "Regression found, against reports: 9 worse*"]
+        [
+            "worse *, E_x at n = *288 pairs (and 2 more like it)",
+            "Regression found, against reports: 9 worse*",
+        ]
     )
-    result.assert_outcomes(passed=1, deselected=5)
+    result.stdout.fnmatch_lines(["estimator-error  supported *"])
+    result.stdout.no_fnmatch_line("*cannot be paired*")
+    result.assert_outcomes(failed=1, deselected=5)
     assert "Regression found" in Path("reports/index.html").read_text(encoding="utf-8")
     assert Path("reports/previous-evidence.json").read_bytes() == baseline
 
@@ -86,12 +91,6 @@ def test_the_gate_gives_the_same_numbers_optimised_rerun_and_with_nothing_on_the
     assert [c.measurements for c in other] == [c.measurements for c in plain]
 
 
-def test_the_checks_need_an_estimator(run):
-    result = run()
-    assert result.ret == 2
-    result.stdout.fnmatch_lines(["verify: these checks need an estimator*"])
-
-
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -121,7 +120,7 @@ def test_bad_options_are_refused_before_anything_is_written(words, message, pyte
 
 
 def test_every_format_of_saved_fit_replays(capsys):
-    for version in range(1, replay.FORMAT + 1):
+    for version in range(1, calls.FORMAT + 1):
         assert cli.main(["replay", str(HERE / "samples" / f"format-{version}.npz")]) == 0
     assert "succeeded" in capsys.readouterr().out
 

@@ -10,14 +10,12 @@ import pytest
 from scipy.stats import norm
 
 from tests.gate.helpers import Run, estimator, first_block
-from theorems.estimator import test_error as errors
-from theorems.estimator import test_level as level
 from verify import cli
-from verify.engine.checking.schedule import BLOCK
 from verify.engine.evidence import store
 from verify.engine.evidence.compare import compare
-from verify.engine.montecarlo.streams import Streams
-from verify.gate.experiment import UsersCodeError
+from verify.engine.sampling.streams import Streams
+from verify.gate.checks import estimator as checks
+from verify.gate.experiment import BLOCK, UsersCodeError
 from verify.gate.laws import LAWS
 from verify.gate.trials import BothTests, TwoSamples
 from verify.methods.models import cross_fit_splits
@@ -28,7 +26,7 @@ RELEASED = Path(__file__).parent / "samples" / "released-glm.linear.json"
 
 @cache
 def error_evidence(name):
-    return Run(estimator(name), errors.test_estimation_error).evidence()
+    return Run(estimator(name), checks.test_estimation_error).evidence()
 
 
 def block(trial):
@@ -77,7 +75,7 @@ def test_cross_fitting_predicts_each_row_from_the_other_folds(name):
 )
 def test_a_failed_fit_is_counted_and_replays(settings, message, traceback, tmp_path, capsys):
     with pytest.raises(UsersCodeError, match=message) as caught:
-        Run(settings, level.test_size).finish(folder=tmp_path)
+        Run(settings, checks.test_size).finish(folder=tmp_path)
     assert f"verify replay {tmp_path / 'failed-fit-size.npz'}" in str(caught.value)
     assert cli.main(["replay", str(tmp_path / "failed-fit-size.npz")]) == 1
     assert traceback in capsys.readouterr().err
@@ -89,17 +87,17 @@ def test_the_count_of_failures_is_exact(tmp_path):
     # Both fits of a replicate see the same z.
     failures = 2 * sum((draw.z[:, 0, 0] > 2).sum() for draw in draws)
     with pytest.raises(UsersCodeError, match=f"in {failures} of 144 fits"):
-        Run(estimator("NanRarely"), level.test_size).finish(folder=tmp_path)
+        Run(estimator("NanRarely"), checks.test_size).finish(folder=tmp_path)
 
 
 def test_running_out_of_time_does_not_hide_a_failure(tmp_path):
-    run = Run(estimator("Exits"), level.test_size, budget=12, clock=count().__next__)
+    run = Run(estimator("Exits"), checks.test_size, budget=12, clock=count().__next__)
     with pytest.raises(UsersCodeError, match=r"in (\d\d) of \1 fits"):
         run.finish(folder=tmp_path)
 
 
 def test_warnings_become_one_note(recwarn):
-    check = Run(estimator("Warns", ns=(20, 400)), level.test_agreement).finish()
+    check = Run(estimator("Warns", ns=(20, 400)), checks.test_agreement).finish()
     fits = 2 * sum({m.n: m.replicates for m in check.measurements if m.tolerance}.values())
     assert check.notes == [f"Warnings: {fits}. The first was UserWarning: did not converge"]
     assert not recwarn
@@ -136,7 +134,8 @@ def test_a_refactoring_raises_no_alarm():
 def test_a_released_baseline_is_paired_with_todays_run_and_raises_no_false_alarm():
     released = store.load(RELEASED)
     today = store.load(Path(__file__).parents[2] / "reports" / "baseline" / "glm.linear.json")
-    for new in (today.model_copy(update={"versions": {}}), error_evidence("glm")):
+    one_check = error_evidence("glm").model_copy(update={"partial": ["One check was selected."]})
+    for new in (today.model_copy(update={"versions": {}}), one_check):
         changes = compare(released, new, "").changes
         assert {c.status for c in changes if c.pairs} <= {"identical", "within noise"}
         assert compare(released, new, "").is_clear

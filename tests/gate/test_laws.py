@@ -40,3 +40,9 @@ def test_each_variable_has_its_own_family():
 
 def test_fingerprints_tell_laws_apart():
     assert len({tuple(load_law(name).fingerprint()) for name in NAMES * 2}) == len(NAMES)
+
+
+def test_the_help_names_every_law(pytester):
+    said = " ".join(pytester.runpytest("--help").stdout.str().split())
+    listed = said.partition("the law to check it on:")[2].partition("MODULE:NAME")[0]
+    assert [name for name in LAWS if name not in listed] == []

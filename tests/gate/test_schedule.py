@@ -4,14 +4,12 @@ import pytest
 
 from tests.gate import users
 from tests.gate.helpers import Run, estimator
-from theorems.estimator import test_error as errors
-from theorems.estimator import test_level as level
-from theorems.estimator import test_power as power
 from verify.checks import Probability, instance, tends_to
 from verify.engine import OutOfTimeError, WorkersLostError
+from verify.gate.checks import estimator as checks
 from verify.gate.trials import BothTests
 
-ALL = errors.test_estimation_error, level.test_agreement, power.test_local_power, level.test_size
+ALL = checks.test_estimation_error, checks.test_agreement, checks.test_local_power, checks.test_size
 
 
 def counted(name, *functions, fits, **settings):
@@ -41,7 +39,7 @@ def test_the_size_is_judged_before_any_other_check_has_a_fit():
 
 
 def test_the_checks_under_the_null_share_their_fits():
-    run = Run(estimator("Counted", ns=(100, 400)), level.test_size, level.test_agreement)
+    run = Run(estimator("Counted", ns=(100, 400)), checks.test_size, checks.test_agreement)
     before = users.Counted.fits
     size, agreement = (
         max(m.replicates for m in check.measurements) for check in run.evidence().checks
@@ -50,7 +48,7 @@ def test_the_checks_under_the_null_share_their_fits():
 
 
 def test_a_budget_that_ends_below_the_top_says_what_was_seen():
-    run = counted("CountedMean", level.test_size, fits=144)
+    run = counted("CountedMean", checks.test_size, fits=144)
     with pytest.raises(OutOfTimeError):
         run.finish()
     [note] = run.experiments[0].findings()["notes"]
@@ -58,7 +56,7 @@ def test_a_budget_that_ends_below_the_top_says_what_was_seen():
 
 
 def test_a_borderline_size_does_not_keep_the_other_checks_waiting():
-    @instance(level.SIZE)
+    @instance(checks.SIZE)
     def on_the_end_of_the_band(experiment):
         rejects = Probability(
             "Size", lambda found: found.gcm_pvalue <= 0.07, kind="size", within=tends_to(0.05)
@@ -73,18 +71,18 @@ def test_a_borderline_size_does_not_keep_the_other_checks_waiting():
 
 def test_neither_workers_nor_other_checks_change_a_measurement():
     settings = estimator("Jittery", ns=(100, 400))
-    alone = Run(settings, level.test_agreement).finish()
-    together = Run(settings, level.test_agreement, level.test_the_law_is_confounded, workers=2)
+    alone = Run(settings, checks.test_agreement).finish()
+    together = Run(settings, checks.test_agreement, checks.test_the_law_is_confounded, workers=2)
     assert together.finish().measurements == alone.measurements
 
 
 def test_a_worker_that_dies_is_an_error_of_its_check():
     with pytest.raises(WorkersLostError, match=r"died.*\nat n = 100"):
-        Run(estimator("Dies"), level.test_size, workers=2).finish()
+        Run(estimator("Dies"), checks.test_size, workers=2).finish()
 
 
 def test_an_interrupt_keeps_what_was_measured():
-    run = Run(estimator("InterruptedAtTheTop"), level.test_size)
+    run = Run(estimator("InterruptedAtTheTop"), checks.test_size)
     with pytest.raises(OutOfTimeError, match="interrupted"):
         run.finish()
     assert {m.n for m in run.experiments[0].measurements} == {100}
@@ -93,8 +91,8 @@ def test_an_interrupt_keeps_what_was_measured():
 def test_a_check_whose_look_was_broken_off_is_still_measured_in_full():
     """As when pytest-timeout fires in one check's test while another check is drawing."""
     settings = estimator("TimedOutOnce", ns=(100, 400))
-    run = Run(settings, level.test_agreement, errors.test_estimation_error)
+    run = Run(settings, checks.test_agreement, checks.test_estimation_error)
     with pytest.raises(pytest.fail.Exception):
         run.finish(0)
-    unbroken = Run(estimator("LeastSquares", ns=(100, 400)), errors.test_estimation_error)
+    unbroken = Run(estimator("LeastSquares", ns=(100, 400)), checks.test_estimation_error)
     assert run.finish(1).measurements == unbroken.finish().measurements

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from tests.gate.helpers import USERS, Run, estimator
-from theorems.estimator import test_units as of_an_estimator
-from theorems.whole_test import test_pvalues as of_a_test
 from verify import cli
 from verify.gate import units
+from verify.gate.checks import estimator as of_an_estimator
+from verify.gate.checks import pvalues as of_a_test
 from verify.gate.experiment import UsersCodeError
 from verify.gate.settings import GateSettings
 

@@ -5,11 +5,11 @@ import pytest
 from statsmodels.stats.power import NormalIndPower
 
 from tests.gate.helpers import USERS, Run, first_block
-from theorems.whole_test import test_pvalues as checks
 from verify import cli
 from verify.engine.evidence.compare import compare
-from verify.engine.montecarlo.streams import Streams
+from verify.engine.sampling.streams import Streams
 from verify.errors import UsageError
+from verify.gate.checks import pvalues as checks
 from verify.gate.experiment import UsersCodeError
 from verify.gate.settings import GateSettings
 from verify.gate.trials import PValues
@@ -41,6 +41,19 @@ def test_a_size_outside_the_band_at_the_largest_n_is_refuted_whatever_its_trend(
     assert "closing" in check.measurements[-1].advice
 
 
+def test_a_one_sided_pvalue_lacks_power_against_a_negative_effect():
+    check = run("upper_tail", checks.test_local_power).finish()
+    assert [m.parameters["drift"] for m in check.measurements if m.verdict == "refuted"] == [-2]
+
+
+def test_stopping_early_draws_nothing_after_the_first_refutation():
+    settings = GateSettings(test=USERS + "a_third_of_the_pvalue", ns=(50, 200))
+    gate = Run(settings, checks.test_local_power, checks.test_size, x=True)
+    gate.schedule.finish(gate.experiments[0])
+    assert gate.schedule.culprit is gate.experiments[1]
+    assert gate.experiments[0].waiting
+
+
 def test_a_gap_that_closes_fast_is_said_to():
     settings = GateSettings(test=USERS + "closing_slowly", ns=(20, 640))
     assert (
@@ -55,7 +68,7 @@ def test_a_sound_test_passes_every_check_within_twelve_thousand_calls():
         GateSettings(test=USERS + "t_test", ns=(100, 400)), *functions, checks.test_ordinary_units
     )
     assert all(check.passed for check in gate.evidence().checks)
-    assert sum(blocks.calls for blocks in gate.schedule.blocks.values()) <= 12_000
+    assert sum(blocks.calls for blocks in gate.schedule.shared.blocks.values()) <= 12_000
 
 
 def test_a_valid_test_that_wastes_rows_lacks_power_and_is_worse_than_its_baseline():

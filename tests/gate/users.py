@@ -261,6 +261,13 @@ def t_test(x, y, z):
     return 2 * stdtr(freedom, -abs(r) * np.sqrt(freedom / (1 - r**2)))
 
 
+def upper_tail(x, y, z):
+    design = np.c_[np.ones(len(z)), z, x]
+    is_positive = np.linalg.lstsq(design, y)[0][-1] > 0
+    half = t_test(x, y, z) / 2
+    return half if is_positive else 1 - half
+
+
 def without_an_intercept(x, y, z):
     r_x, r_y = (v - z @ np.linalg.lstsq(z, v)[0] for v in (x, y))
     return 2 * stdtr(len(z), -abs(r_x @ r_y) / np.sqrt(np.sum((r_x * r_y) ** 2)))

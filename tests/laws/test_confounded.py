@@ -74,7 +74,7 @@ def test_the_product_variance():
 
 
 def test_an_effect_sets_the_covariance_and_keeps_the_moments_true():
-    draw = with_effect(with_noise_scaled(drawn(LAWS["heteroskedastic"]), 0.6), 0.5)
+    draw = with_effect(with_noise_scaled(drawn(LAWS["heteroskedastic"]), y=0.6), 0.5)
     assert_true_moments(draw)
     assert_centred((draw.x - draw.mean_x) * (draw.y - draw.mean_y) - 0.5 * draw.variance_x, draw)
 

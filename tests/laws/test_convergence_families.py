@@ -68,4 +68,4 @@ def test_the_faults_of_a_perturbed_law_vanish(law):
     a, _, b = draw(law.parts, LARGEST_N, 1000, 1)
     assert ky_fan((abs(a - 1) + abs(b))[:, 0]) < 0.01
     assert distance(draw(law.w, LARGEST_N, 1, 20_000), "uniform") < 0.02
-    assert distance(draw(law, LARGEST_N, 1, 20_000), "uniform") < 0.02
+    assert distance(draw(law, LARGEST_N, 1, 20_000).uniform, "uniform") < 0.02

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from theorems.laws.resamplers import ShiftedExponential, StudentisedNormal
+from theorems.laws.resamplers import RareJumps, ShiftedExponential, StudentisedNormal
 
 LAWS = [(ShiftedExponential(), False), (StudentisedNormal(), False), (StudentisedNormal(), True)]
 MEAN, VARIANCE = np.arange(5.0), np.full(5, 4.0)
@@ -33,3 +33,12 @@ def test_unlike_terms_have_no_exact_tail(law, normalize):
 
 def test_normalised_exponentials_have_no_exact_tail():
     assert np.isnan(ShiftedExponential().tail(np.array(1.0), np.ones(5), MEAN, VARIANCE, True))
+
+
+def test_the_tail_of_rare_jumps_is_that_of_their_draws():
+    law, mean, variance = RareJumps(), np.full(20, 3.0), np.full(20, 4.0)
+    weights, points = np.resize([0.5, -0.5], 20), np.array([-1.5, -0.2, 0.4, 1.7])
+    draws = law.draw(mean, variance, 100_000, np.random.default_rng(0))
+    statistics = (draws - mean) @ weights / 20**0.5
+    shares = (statistics >= points[:, None]).mean(axis=1)
+    assert law.tail(points, weights, mean, variance, False) == pytest.approx(shares, abs=0.006)

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from scipy import stats
 from sklearn.linear_model import Ridge
@@ -69,6 +70,12 @@ def test_thirty_unequal_clusters_keep_the_level(cross_fit):
     "labels",
     [
         [f"site {k}" for k in LABELS],
+        [" " * (row % 2) + f"site {k}" + " " * (row % 3) for row, k in enumerate(LABELS)],
+        pd.Series([(k, str(k), float(k))[row % 3] for row, k in enumerate(LABELS)]),
+        pd.MultiIndex.from_tuples([("ward" + " " * (row % 2), k) for row, k in enumerate(LABELS)]),
+        [str(2**62 + k) for k in LABELS],
+        [f"1.{k}" if k else "head office" for k in LABELS],
+        pd.Categorical(["a" + " " * k for k in LABELS]),
         LABELS / 7,
         pd.Categorical(LABELS, categories=range(40, -1, -1)),
         pl.Series(LABELS),
@@ -81,6 +88,24 @@ def test_the_labels_names_and_type_do_not_matter(labels):
     assert verify.gcm(X, Y, Z, cluster=labels, **options) == verify.gcm(
         X, Y, Z, cluster=LABELS, **options
     )
+
+
+@pytest.mark.parametrize(
+    "container",
+    [
+        list,
+        lambda ids: [np.nan, *ids[1:]],
+        pl.Series,
+        lambda ids: pl.DataFrame({"id": ids}),
+        pa.array,
+        lambda ids: pa.table({"id": ids}),
+        lambda ids: pd.Series(ids, dtype="Int64"),
+    ],
+)
+def test_a_null_does_not_merge_long_ids(container):
+    ids = container([None, *(2**62 + LABELS[1:]).tolist()])
+    found = verify.gcm(X, Y, Z, cluster=ids, missing="drop")
+    assert found.pvalue == verify.gcm(X[1:], Y[1:], Z[1:], cluster=LABELS[1:]).pvalue
 
 
 @pytest.mark.parametrize("cross_fit", [4, GroupKFold(4), LeaveOneGroupOut()])
@@ -137,6 +162,10 @@ def test_a_penalised_model_with_many_columns_keeps_its_power():
         ({"cluster": "site"}, "a label for each row, not a name"),
         ({"cluster": LABELS[1:]}, "x and cluster must have the same length"),
         ({"cluster": LABELS % 2}, "at least 3 different labels; got 2"),
+        ({"cluster": ["A", *("abc"[k % 3] for k in LABELS[1:])]}, r"only in case.*'A', 'a'"),
+        ({"cluster": ["07", *map(str, LABELS[1:])]}, r"in zeros, \['07', '7'\]"),
+        ({"cluster": 2.0**54 + LABELS}, "may have been rounded to one"),
+        ({"cluster": np.float32(2**25 + LABELS)}, "may have been rounded to one"),
         ({"cluster": Z}, "cluster must be a single variable"),
         ({"cluster": np.where(LABELS, LABELS, np.nan)}, "cluster has missing values in 1 "),
         ({"cross_fit": 31}, "from 2 to the 30 clusters"),

@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,19 @@ import pytest
 from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.ensemble import RandomForestRegressor
-from sklearn.linear_model import LinearRegression
+from sklearn.linear_model import LinearRegression, SGDRegressor
 from sklearn.model_selection import KFold
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 import verify
 from benchmarks import validity_cases as cases
-from tests.methods.data import both
+from tests.methods.data import both, confounded, every_test
 
 SHRUNK = r"^Both fits are shrunk.*such as z\[:, \d\].*about [\d.]+ standard.*'post-lasso'.*SP1"
 TOO_VARIABLE = r"^The residuals of x vary [\d.]+ times.*Call gcm.*variance consistency"
 DEPENDENT = r"^Neighbouring rows look dependent.*cluster=labels.*ten blocks"
+REPEATED = r"^Rows repeat.*the original rows.*cluster=labels"
 SAYS = {
     "the paper's default law, gcm": SHRUNK,
     "the paper's default law, dcrt": SHRUNK,
@@ -36,6 +40,8 @@ SAYS = {
     "sparse counts, gcm": r"is 0 in 9\d% of the rows.*Call dcrt\(. > 0, ., z\)",
     "30 clusters taken as rows, gcm": DEPENDENT,
     "two series, gcm": DEPENDENT,
+    "stacked three times, gcm": REPEATED,
+    "a rare class oversampled, gcm": REPEATED,
     "folds that hide sites, glm": r"In 400 of 400 rows.*levels of 'site' were never seen",
     "five clusters, gcm": "^There are only 5 clusters",
     "a fit that separates, glm": r"separates the two values of x.*x_model='lasso'",
@@ -177,3 +183,45 @@ def test_a_users_model_is_fitted_once_more_at_most():
     before = Counted.fits
     doubts(verify.gcm, *cases.smooth(np.random.default_rng(0)), **both(Counted()))
     assert Counted.fits - before <= 3
+
+
+class Plain:
+    def __init__(self, inner):
+        self.inner = inner
+
+    def fit(self, z, y):
+        self.inner.fit(z, y)
+        return self
+
+    def predict(self, z):
+        return self.inner.predict(z)
+
+    def __sklearn_tags__(self):
+        """A pipeline asks its last step for these."""
+        return replace(self.inner.__sklearn_tags__(), requires_fit=False)
+
+
+class Incremental(Plain):
+    def fit(self, z, y):
+        self.inner.partial_fit(z, y)
+        return self
+
+
+@every_test
+@pytest.mark.parametrize(
+    ("make", "resumes"),
+    [
+        (lambda: Plain(SGDRegressor(warm_start=True, random_state=0)), True),
+        (lambda: make_pipeline(Plain(SGDRegressor(warm_start=True, random_state=0))), True),
+        (lambda: Incremental(SGDRegressor(random_state=0)), True),
+        (lambda: Plain(make_pipeline(StandardScaler(), SGDRegressor(random_state=0))), False),
+        (lambda: SGDRegressor(warm_start=True, random_state=0), False),
+    ],
+)
+def test_an_earlier_fit_is_reported_if_and_only_if_it_changes_the_answer(test, make, resumes):
+    x, y, z = confounded()
+    with warnings.catch_warnings(action="ignore"):
+        fresh, used = (test(x, y, z, y_model=model) for model in (make(), make().fit(z, y)))
+    assert (used.statistic != fresh.statistic) == resumes
+    assert ("was already fitted" in str(used.notes)) == resumes
+    assert "already" not in str(fresh.notes)

@@ -3,7 +3,13 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import LinearRegression
 
-from verify.methods.fit import fit_regressions, fitted_variance
+import verify
+from verify.methods.fit import fit_regressions, fitted_variance, rows_to_fit
+from verify.methods.gcm import gcm_test
+from verify.methods.models import IN_SAMPLE, cross_fit_splits
+from verify.methods.mx2 import mx2_test
+
+HALVES = [([0, 1], [2, 3]), ([2, 3], [0, 1])]
 
 
 def least_squares(z, y):
@@ -45,6 +51,42 @@ def test_unlabelled_rows_join_the_fit_and_the_pooled_variance_of_x(batch, model)
         assert_allclose(fit.r_x[k], r_x[:20])
         assert_allclose(fit.variance_x[k], np.mean(r_x**2))
         assert_allclose(fit.mean_y[k], least_squares(z[k, :20], y[k, :20]))
+
+
+@pytest.mark.parametrize(
+    ("model", "splits", "total", "used", "predicted"),
+    [
+        ("glm", IN_SAMPLE, 4, 4, 4),
+        ("glm", HALVES, 4, 4, 4),
+        ("glm", IN_SAMPLE, 6, 6, 6),
+        (0.5, IN_SAMPLE, 6, 4, 4),
+        (0.5, HALVES, 6, 4, 4),
+    ],
+)
+def test_splits_that_unlabelled_rows_leave_as_they_are(model, splits, total, used, predicted):
+    rows = rows_to_fit(model, splits, 4, total)
+    assert rows.splits is splits
+    assert (rows.used, rows.predicted) == (used, predicted)
+
+
+def test_in_cross_fitting_unlabelled_rows_always_train_and_are_never_predicted():
+    splits, used, predicted = rows_to_fit("glm", HALVES, 4, 6)
+    listed = [(train.tolist(), test.tolist()) for train, test in splits]
+    assert listed == [([0, 1, 4, 5], [2, 3]), ([2, 3, 4, 5], [0, 1])]
+    assert (used, predicted) == (6, 4)
+
+
+@pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
+@pytest.mark.parametrize("splits", [None, cross_fit_splits(20, 2)])
+@pytest.mark.parametrize("x_model", ["glm", LinearRegression(), 0.1])
+def test_the_checks_and_the_public_tests_use_unlabelled_rows_alike(batch, x_model, splits):
+    x, y, z = (values[0] for values in batch)
+    labelled = x[:20], y[:20], z[:20]
+    options = {"x_model": x_model, "y_model": "glm", "unlabeled": (x[20:], z[20:])}
+    fit = fit_regressions(*labelled, splits=splits, **options)
+    for public, core in ((verify.gcm, gcm_test), (verify.mx2, mx2_test)):
+        found = public(*labelled, cross_fit=splits, **options)
+        assert found.statistic == pytest.approx(core(fit, "two-sided").statistic, rel=1e-12)
 
 
 def test_an_estimator_cannot_change_the_data_and_is_not_changed(batch):

@@ -1,5 +1,7 @@
 """Several levels or columns, against loops and statsmodels' regressions."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -11,6 +13,7 @@ from sklearn.model_selection import KFold, StratifiedKFold, cross_val_predict
 
 import verify
 from tests.methods.data import TESTS, both
+from verify.methods.inputs import several
 
 pytestmark = pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
 RNG, N = np.random.default_rng(0), 240
@@ -93,6 +96,21 @@ def test_columns_that_add_nothing_cost_no_degree_of_freedom():
     assert gcm(ONE_HOT, Y) == pytest.approx(gcm(ONE_HOT[:, :3], Y))
     assert gcm(TEXT, np.column_stack([Y, Y.sum(axis=1)])) == pytest.approx(gcm(TEXT, Y))
     assert gcm(TEXT, Y, np.column_stack([Z, CODES > 1]), **both("lasso"))[2] == 4
+
+
+def test_only_a_redundant_level_costs_a_least_squares_fit(monkeypatch):
+    tried = Mock(wraps=several.is_linear_in)
+    monkeypatch.setattr(several, "is_linear_in", tried)
+    assert gcm(pd.Categorical(np.arange(N) % 40), Y[:, 0])[2] == 39
+    assert tried.call_count == 1
+
+
+@pytest.mark.parametrize(("noise", "df"), [(0, 2), (1e-6, 3), (0.1, 3)])
+def test_the_degrees_of_freedom_are_the_rank_beside_z(noise, df):
+    third = Y @ [2, -1] + 1e3 * Z[:, 0] + 1e4 + noise * np.sin(np.arange(N)) * 1e3
+    x = np.column_stack([Y, third])
+    assert np.linalg.matrix_rank(np.column_stack([np.ones(N), Z, x])) == 3 + df
+    assert gcm(x, CODES)[2] == df
 
 
 def test_unlabelled_rows_help_to_fit_every_level():

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from tests.study.helpers import run
-from verify.study.design.grid_file import format_grid, read_grid
-from verify.study.summary.agreement import compare, read_reference
-from verify.study.summary.tables import Tables
+from verify.study.agreement import compare, read_reference
+from verify.study.design.grid import format_grid, read_grid
+from verify.study.tables import Tables
 
 CHEAP = ("gaussian-n200-p100-s5-rho0.4", "binary-n200-p100-s5-rho0.4")
 

@@ -7,14 +7,20 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.stats import cauchy, poisson
 
+from verify.arrays import Floats
 from verify.checks import Vanishing, bounded_by, tends_to
 
-from ..laws.terms import Normal
 from ..laws.triangular import WeightedArray
+from ..named_hypotheses import (
+    broken,
+    named,
+    vanishes,
+)
 from ..notation import NORMAL
 
 # Sums are drawn through their exact laws, so these sizes cost no more than small ones.
 LADDER = (10**4, 10**6, 10**8, 10**10)
+TERMS_LADDER = (25, 100, 400)  # where every term is drawn
 BOUND_LADDER = (1600, 6400, 25_600)
 
 NEEDS_SMALL_DELTA = r"The weak law's moment condition needs $\delta \le 1$."
@@ -26,20 +32,28 @@ AVERAGE = "Centred average"
 SETTLES = Vanishing(AVERAGE, lambda row: row.centred_average[:, 0], within=tends_to(0))
 
 
+HYPOTHESES = named("Independence") | {
+    "Moment condition": r"The scaled moments of order $1 + \delta$ vanish for some $\delta \le 1$."
+}
+
+
 def condition(delta: float) -> Vanishing:
-    return vanishing_hypothesis(
-        f"Moment condition, δ = {delta}", lambda row: row.moment_condition(delta)
-    )
+    name = f"Moment condition, δ = {delta}"
+    return vanishes("Moment condition", name, lambda row: row.moment_condition(delta))
 
 
 def sufficient_condition(delta: float) -> Vanishing:
-    return vanishing_hypothesis(
-        f"Largest moment / n^δ, δ = {delta}", lambda row: row.sufficient_condition(delta)
+    name = f"Largest moment / n^δ, δ = {delta}"
+    return vanishes("Moment condition", name, lambda row: row.sufficient_condition(delta))
+
+
+def drawn_condition(delta: int, hypothesis: str | bool = "Moment condition") -> Vanishing:
+    """For a trial that gives the terms. The condition sends its mean, and so this, to 0."""
+    return vanishes(
+        hypothesis,
+        f"Σ|W|^{1 + delta} / n^{1 + delta}, over the terms drawn",
+        lambda terms: (abs(terms / terms.shape[-1]) ** (1 + delta)).sum(axis=-1),
     )
-
-
-def vanishing_hypothesis(name: str, of: Callable[[Any], Any] = lambda drawn: drawn) -> Vanishing:
-    return Vanishing(name, of, within=tends_to(0), hypothesis=True)
 
 
 def chebyshev(law: WeightedArray, epsilon: float) -> Any:
@@ -49,41 +63,51 @@ def chebyshev(law: WeightedArray, epsilon: float) -> Any:
     )
 
 
-def stalls(tail: Callable[[float], float], because: str, name: str = AVERAGE) -> Vanishing:
-    """A control's average, where `tail(ε)` is the limit of its chance to exceed ε in size."""
+def stalls(tail: Callable[[float], float], because: str, mean: float = 0.0) -> Vanishing:
+    """The average of the terms drawn, where `tail(ε)` is its limiting chance to be off by ε."""
     distance = brentq(lambda epsilon: tail(epsilon) - epsilon, 0, 0.999)
-    known = tends_to(distance, because=because)
-    return Vanishing(name, outside=tends_to(0), within=known)
+    bands = {"outside": tends_to(0), "within": tends_to(distance, because=because)}
+    return Vanishing(AVERAGE, lambda terms: terms.mean(axis=-1) - mean, **bands)
+
+
+def normal_tail(epsilon: float) -> float:
+    return 2 * NORMAL.sf(epsilon)
+
+
+CAUCHY_AVERAGE = stalls(
+    lambda epsilon: 2 * cauchy.sf(epsilon), "The average is standard Cauchy at every $n$."
+)
+SPIKES_AVERAGE = stalls(
+    lambda epsilon: 1 - poisson.pmf(1, 1),
+    "The average tends to a Poisson(1) variable, which misses its mean with chance $1 - 1/e$.",
+    mean=1,
+)
+
+
+def cauchy_terms(rng: np.random.Generator, n: int, size: int) -> Floats:
+    return rng.standard_cauchy((size, n))
+
+
+def wide_normal_terms(rng: np.random.Generator, n: int, size: int) -> Floats:
+    return np.sqrt(n) * rng.standard_normal((size, n))
 
 
 def check_rare_spikes(evidence: Any) -> None:
-    average = stalls(
-        lambda epsilon: 1 - poisson.pmf(1, 1),
-        "The average tends to a Poisson(1) variable, which misses its mean with chance $1 - 1/e$.",
-    )
-    evidence.check(
-        lambda rng, n, size: rng.binomial(n, 1 / n, size) - 1.0, average, n=LADDER, block=512
-    )
+    def spikes(rng: np.random.Generator, n: int, size: int) -> Floats:
+        return float(n) * (rng.random((size, n)) < 1 / n)
+
+    evidence.check(spikes, SPIKES_AVERAGE, broken(drawn_condition(1)), n=TERMS_LADDER)
 
 
-def check_cauchy_terms(evidence: Any, name: str = AVERAGE) -> None:
-    average = stalls(
-        lambda epsilon: 2 * cauchy.sf(epsilon), "The average is standard Cauchy at every $n$.", name
-    )
-    evidence.check(lambda rng, n, size: rng.standard_cauchy(size), average, n=LADDER, block=512)
+def check_a_shared_shock(evidence: Any) -> None:
+    def terms(rng: np.random.Generator, n: int, size: int) -> Floats:
+        return rng.standard_normal((size, 1)) + rng.standard_normal((size, n))
+
+    average = stalls(normal_tail, "The average tends to the shock, which is standard normal.")
+    evidence.check(terms, average, drawn_condition(1), n=TERMS_LADDER)
 
 
 def check_wide_normal_terms(evidence: Any) -> None:
-    def trial(rng: np.random.Generator, n: int, size: int) -> Any:
-        return Normal().sums(rng, n, (size,)) * np.sqrt(n) / n
-
-    def third_moments(rng: np.random.Generator, n: int, size: int) -> Any:
-        return np.full(size, n * Normal().moment(3) * n**1.5 / float(n) ** 3)
-
-    average = stalls(
-        lambda epsilon: 2 * NORMAL.sf(epsilon), "The average is exactly $N(0,1)$ at every $n$."
-    )
-    evidence.check(trial, average, n=LADDER, block=512)
-    evidence.check(
-        third_moments, vanishing_hypothesis("Moment condition, δ = 2"), n=LADDER, block=512
-    )
+    average = stalls(normal_tail, "The average is exactly $N(0,1)$ at every $n$.")
+    evidence.check(wide_normal_terms, average, broken(drawn_condition(1)), n=TERMS_LADDER)
+    evidence.check(wide_normal_terms, drawn_condition(2, hypothesis=True), n=(200, 800, 3200))

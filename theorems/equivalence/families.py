@@ -7,7 +7,7 @@ by order 1/√n and shrinking by n^-rate, so SP1′ holds when the two rates add
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from hypothesis import strategies as st
@@ -16,23 +16,44 @@ from verify.arrays import Floats
 from verify.laws import GeneralisedLinear, LinearVariable
 
 from ..laws.confounded import Heteroskedastic
+from ..laws.hypotheses import even_moment, true_products
 from ..laws.named_noises import NOISES
 from .measures import oracle_score, score, variance_ratio
 from .trials import BOTH, AnalysedDraw, dcrt, fitted, with_regressed_variance
 
 # Near a sum of 1/2 the bias takes an n beyond reach to fall inside a tolerance, so no family has
-# such a sum. test_double_robustness.py measures the bias's rate there.
+# such a sum. A check of Corollary 3 measures the bias's rate there.
 FAST_SUMS = (1.2, 1.0, 0.9)
 SLOW_SUMS = (0.45, 0.35, 0.25)
 SPREADS = (0.0, 0.5, -0.5, 0.6, -0.6, 0.7, -0.7)
 # The bound on n times the variance of a gap's leading term. Laws within either are decided by TOP.
 QUIET, NOISY, TOP = 6.25, 26, 409_600
 
+LADDER = {"n": (100, 400, 1600), "up_to": TOP}
+# A control needs one counterexample, and finds it among a few laws.
+BRIEFLY = {"n": (100, 400, 1600), "up_to": 25_600, "examples": 30}
+
+# The words in which the searches describe these families.
+LAWS = r"""Up to three covariates that are fair signs; variances that change with $Z$; confounding
+that may drift with $n$; and least squares fits shrunk by $n^{-a}$ and $n^{-b}$"""
+NORMAL_RESAMPLES = "Whatever its noise, $X$ is resampled from a normal law."
+QUIET_NOISE = r"""Ten noises are offered, some discrete, rare, skewed or heavy-tailed, but only
+pairs for which the gap's variance is at most $6.25/n$. That leaves mostly light tails."""
+
 
 class Gaps(NamedTuple):
     ratio: Floats  # the dCRT's variance over the GCM test's, less 1
     from_gcm: Floats  # the dCRT's score less the GCM test's
     from_oracle: Floats
+    second_moment: Floats  # of the product of the true residuals
+    fourth_moment: Floats
+
+    @classmethod
+    def of(cls, run: AnalysedDraw, oracles_weights: Floats) -> Self:
+        of_dcrt, of_gcm = (score(run.outcomes[test]) for test in BOTH)
+        of_oracle, products = oracle_score(run.draw, oracles_weights), true_products(run.draw)
+        moments = even_moment(products, 2), even_moment(products, 4)
+        return cls(variance_ratio(run) - 1, of_dcrt - of_gcm, of_dcrt - of_oracle, *moments)
 
 
 @dataclass(frozen=True)
@@ -81,10 +102,7 @@ class ShrunkenFits:
         return AnalysedDraw(draw, fit, outcomes), plain.r_y
 
     def __call__(self, rng: np.random.Generator, n: int, size: int) -> Gaps:
-        run, residuals = self.analyse(rng, n, size)
-        of_dcrt, of_gcm = (score(run.outcomes[test]) for test in BOTH)
-        of_oracle = oracle_score(run.draw, residuals)
-        return Gaps(variance_ratio(run) - 1, of_dcrt - of_gcm, of_dcrt - of_oracle)
+        return Gaps.of(*self.analyse(rng, n, size))
 
 
 @dataclass(frozen=True)
@@ -108,10 +126,7 @@ class DiscreteX:
         draw = replace(draw, y=draw.mean_y + NOISES[self.noise_y].draw(rng, draw.y.shape))
         fit = fitted(draw)
         run = AnalysedDraw(draw, fit, {name: test(fit, rng) for name, test in BOTH.items()})
-        of_dcrt, of_gcm = (score(run.outcomes[test]) for test in BOTH)
-        return Gaps(
-            variance_ratio(run) - 1, of_dcrt - of_gcm, of_dcrt - oracle_score(draw, fit.r_y)
-        )
+        return Gaps.of(run, fit.r_y)
 
 
 @dataclass(frozen=True)

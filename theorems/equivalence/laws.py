@@ -10,7 +10,7 @@ import numpy as np
 
 from verify.laws import Draw, GeneralisedLinear, LinearVariable
 
-from ..laws.confounded import Heteroskedastic, with_uniform_noise
+from ..laws.confounded import Heteroskedastic, with_effect, with_noise_scaled, with_uniform_noise
 
 GAUSSIAN = GeneralisedLinear(LinearVariable("gaussian", (2,)), LinearVariable("gaussian", (2,)))
 BINARY = GeneralisedLinear(
@@ -22,6 +22,13 @@ OVERDISPERSED = GeneralisedLinear(
 )
 HETEROSKEDASTIC = Heteroskedastic(0.8, 0.8, noise_x="uniform", noise_y="uniform")
 NOISE = Heteroskedastic(0, 0, slope=0)
+UNIFORM_NOISE = Heteroskedastic(0, 0, slope=0, noise_x="uniform", noise_y="uniform")
+
+
+def hidden_dependence(rng: np.random.Generator, n: int, size: int) -> Draw:
+    """Z = ±1, X = e and Y = 0.8Ze + 0.6f, whose product has mean 0 and variance 2.28."""
+    draw = with_noise_scaled(NOISE(rng, n, size), y=0.6)
+    return with_effect(draw, 0.8 * draw.z[..., 0])
 
 
 def sparse(rng: np.random.Generator, n: int, size: int, columns: int) -> Draw:

@@ -9,12 +9,10 @@ from scipy.special import ndtri
 from verify.arrays import Floats
 from verify.checks import Probability, Vanishing, tends_to
 from verify.laws import Draw
-from verify.methods.fit import Fit
 from verify.methods.gcm import gcm_variance
 from verify.methods.mx2 import dcrt_variance
 from verify.methods.outcome import Outcome
 
-from ..laws import hypotheses
 from ..notation import LEVEL, rejects
 from .trials import AnalysedDraw
 
@@ -87,21 +85,3 @@ def from_oracle(run: AnalysedDraw) -> Floats:
 
 def oracle_gap(of: Callable[[Any], Floats] = from_oracle, **bands: Any) -> Vanishing:
     return Vanishing("Score of the dCRT less that of the oracle", of, **bands)
-
-
-def hypothesis(name: str, of: Callable[[Draw, Fit], Floats]) -> Vanishing:
-    """A quantity that a hypothesis sends to 0, in the units of X and Y as the paper has it."""
-    return Vanishing(name, lambda run: of(run.draw, run.fit), hypothesis=True)
-
-
-def broken(met: Vanishing, **known: Any) -> Vanishing:
-    """The same hypothesis in a control, where it must stall."""
-    return Vanishing(met.name, met.of, outside=tends_to(0), hypothesis=True, **known)
-
-
-ERROR_PRODUCT = hypothesis("√n·E_x·E_y", hypotheses.error_product)
-WEIGHTED_ERROR = hypothesis("Largest of E′_x, E′_y and Ê′_y", hypotheses.largest_weighted_error)
-VARIANCE_GAP = hypothesis("Weighted error of the fitted variance", hypotheses.variance_gap)
-LYAPUNOV_1 = hypothesis("Lyap-1 sum, δ = 2", hypotheses.lyapunov_1)
-LYAPUNOV_2 = hypothesis("Lyap-2 sum, δ = 2", hypotheses.lyapunov_2)
-HYPOTHESES = (ERROR_PRODUCT, WEIGHTED_ERROR, VARIANCE_GAP, LYAPUNOV_2)  # those of Theorem 2

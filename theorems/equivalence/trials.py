@@ -63,6 +63,22 @@ def with_errors(a: float, b: float, scale: float = 1.0) -> Fitter:
     return fitter
 
 
+def with_truth(draw: Draw, **altered: Any) -> Fit:
+    """The true means and the true Var[X|Z], apart from those given by their names in `Fit`."""
+    true = Fit(draw.x, draw.y, draw.mean_x, draw.mean_y, draw.variance_x, draw.x_family)
+    return replace(true, **altered)
+
+
+def with_y_in_the_mean(draw: Draw) -> Fit:
+    """The fit for X is its true mean less Y's true residual over √n."""
+    return with_truth(draw, mean_x=draw.mean_x - (draw.y - draw.mean_y) / math.sqrt(draw.n))
+
+
+def with_y_in_the_variance(draw: Draw) -> Fit:
+    """The fitted variance of X is the square of Y's true residual."""
+    return with_truth(draw, variance_x=np.square(draw.y - draw.mean_y))
+
+
 def with_lassos(draw: Draw, rule: str = "min", refitted: bool = False) -> Fit:
     """Both means by the lasso, or the post-lasso, with five folds that the two fits share."""
     means = np.empty((2, *draw.x.shape))

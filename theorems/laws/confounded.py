@@ -69,10 +69,21 @@ def with_effect(draw: Draw, effect: Floats | float) -> Draw:
     )
 
 
-def with_noise_scaled(draw: Draw, factor: float) -> Draw:
-    """Multiply a Gaussian Y's noise by the factor."""
-    y = draw.mean_y + factor * (draw.y - draw.mean_y)
-    return replace(draw, y=y, variance_y=factor**2 * draw.variance_y)
+def with_noise_scaled(draw: Draw, *, x: Floats | float = 1.0, y: Floats | float = 1.0) -> Draw:
+    """Multiply the noises of a continuous X and Y by these factors."""
+    return replace(
+        draw,
+        x=draw.mean_x + x * (draw.x - draw.mean_x),
+        y=draw.mean_y + y * (draw.y - draw.mean_y),
+        variance_x=x**2 * draw.variance_x,
+        variance_y=y**2 * draw.variance_y,
+    )
+
+
+def with_rows_repeated(draw: Draw) -> Draw:
+    """The second half of the rows copies the first. The moments must be constants."""
+    x, y, z = (np.concatenate([v[:, : draw.n // 2]] * 2, axis=1) for v in (draw.x, draw.y, draw.z))
+    return replace(draw, x=x, y=y, z=z)
 
 
 def _variable(

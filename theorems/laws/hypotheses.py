@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from verify.arrays import Floats
+from verify.arrays import Bools, Floats
 from verify.laws import Draw
 from verify.methods.fit import Fit
 
@@ -29,10 +29,19 @@ def error_product(draw: Draw, fit: Fit) -> Floats:
     return math.sqrt(draw.n) * error_x(draw, fit) * error_y(draw, fit)
 
 
-def largest_weighted_error(draw: Draw, fit: Fit) -> Floats:
-    """The largest of E'_x, E'_y and Ê'_y, which SP1' sends to 0."""
-    of_y = [error_y(draw, fit, weights) for weights in (draw.variance_x, fit.variance_x)]
-    return np.max([error_x(draw, fit, draw.variance_y), *of_y], axis=0)
+def true_products(draw: Draw) -> Floats:
+    return (draw.x - draw.mean_x) * (draw.y - draw.mean_y)
+
+
+def even_moment(products: Floats, order: int) -> Floats:
+    """Of order 2 or 4, over each sample's rows. SP2 bounds their means."""
+    root = products if order == 2 else products * products
+    return np.vecdot(root, root) / products.shape[-1]
+
+
+def has_degenerate_term(draw: Draw, fit: Fit) -> Bools:
+    """Whether a fitted variance or a residual of Y is 0, which NDG2 forbids."""
+    return ((fit.variance_x <= 0) | (fit.r_y == 0) | (draw.y == draw.mean_y)).any(axis=-1)
 
 
 def variance_gap(draw: Draw, fit: Fit) -> Floats:

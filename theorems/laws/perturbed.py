@@ -5,7 +5,7 @@ distance as it was and makes every limit uniform, so one quantity serves a whole
 """
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -62,6 +62,12 @@ class Approximation:
         return LIMITS[self.limit].cdf(self.draw(rng, n, size, inner))
 
 
+class Mapped(NamedTuple):
+    a: Floats
+    b: Floats
+    uniform: Floats  # F(a·W + b)
+
+
 @dataclass(frozen=True)
 class Perturbed:
     """a_n·W_n + b_n, where a_n = 1 + scale·s·h and b_n = shift·s·h, with h = n**-rate.
@@ -93,6 +99,6 @@ class Perturbed:
         b = np.where(abs(s - 1 / 2) < self.wild * h, n, self.shift * s * h)
         return 1 + self.scale * s * h, w, b
 
-    def __call__(self, rng: np.random.Generator, n: int, size: int, inner: int) -> Floats:
+    def __call__(self, rng: np.random.Generator, n: int, size: int, inner: int) -> Mapped:
         a, w, b = self.parts(rng, n, size, inner)
-        return LIMITS[self.w.limit].cdf(a * w + b)
+        return Mapped(a, b, LIMITS[self.w.limit].cdf(a * w + b))

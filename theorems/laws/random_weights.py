@@ -29,6 +29,11 @@ class WeightedSums:
     def standardised(self) -> Floats:
         return self.centred / np.sqrt(self._central(2))[:, None]
 
+    @property
+    def least_variance(self) -> Floats:
+        """Of any one term."""
+        return 4.0 ** (self.counts > 0).argmax(axis=1) * self.terms.moment(2, self.terms.mean)
+
     def moment_condition(self, delta: float) -> Floats:
         moments = self.weight_sum(1 + delta) * self.terms.moment(1 + delta)
         return moments / float(self.n) ** (1 + delta)

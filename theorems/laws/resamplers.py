@@ -13,6 +13,8 @@ from scipy.special import gammaincc, stdtr
 from verify.arrays import Floats
 from verify.methods.resampling.laws import Gaussian
 
+_MOST_JUMPS = 16  # more have a chance below 1e-13
+
 
 class ShiftedExponential:
     """X = mean + sd·(E - 1), with E standard exponential."""
@@ -41,6 +43,26 @@ class ShiftedExponential:
     def critical_value(n: int, level: float) -> float:
         """The upper quantile of T/S when the terms are alike and all weights positive."""
         return float(stats.gamma.isf(level, n) - n) / math.sqrt(n)
+
+
+class RareJumps:
+    """X = mean ± sd·√n with chance 1/n, and otherwise its mean. Its kurtosis is n."""
+
+    def draw(self, mean: Floats, variance: Floats, size: int, rng: np.random.Generator) -> Floats:
+        n = mean.shape[-1]
+        chances = [1 / (2 * n), 1 - 1 / n, 1 / (2 * n)]
+        jumps = rng.choice([-1, 0, 1], (*mean.shape[:-1], size, n), p=chances)
+        return mean[..., None, :] + np.sqrt(n * variance)[..., None, :] * jumps
+
+    def tail(
+        self, statistic: Floats, weights: Floats, mean: Floats, variance: Floats, normalize: bool
+    ) -> Floats:
+        """The plain statistic is a sum of a binomial number of fair signs."""
+        if normalize:
+            return np.full(np.shape(statistic), np.nan)
+        n, jumps = weights.shape[-1], np.arange(_MOST_JUMPS)
+        needed = np.ceil((np.asarray(statistic / _scale(weights, variance))[..., None] + jumps) / 2)
+        return stats.binom.sf(needed - 1, jumps, 1 / 2) @ stats.binom.pmf(jumps, n, 1 / n)
 
 
 class StudentisedNormal(Gaussian):

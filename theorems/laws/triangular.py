@@ -9,10 +9,11 @@ from fractions import Fraction
 from typing import Annotated, NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from verify.arrays import Floats
 
-from .terms import Sparse, Terms
+from .terms import EXPONENTIAL, Sparse, Terms
 
 
 class Group(NamedTuple):
@@ -41,6 +42,11 @@ class Row:
 
     def lyapunov_ratio(self, delta: float) -> Floats:
         return self.moment_sum(2 + delta) / self.moment_sum(2) ** (1 + delta / 2)
+
+    @property
+    def least_variance(self) -> Floats:
+        """Of any one term."""
+        return (self.weights**2 * [group.moment(2) for group in self.groups]).min(axis=1)
 
     def moment_condition(self, delta: float) -> Floats:
         """Σ E|W_in| ** (1 + δ) / n ** (1 + δ), which the weak law asks to vanish."""
@@ -129,6 +135,27 @@ def scaled_minimum_distance(n: int) -> float:
     The rate moves exp(-t) by at most |log λ|/e, and 0 ≤ exp(-t) - (1 - t/n)^n ≤ t²exp(-t)/n.
     """
     return -math.log(1 - 1 / math.sqrt(n)) / math.e + 4 / (math.e**2 * n)
+
+
+class ClippedNormal:
+    """The law of max(N(0, 1), 0), which has an atom of 1/2 at 0."""
+
+    def cdf(self, points: Floats) -> Floats:
+        return np.where(points < 0, 0.0, ndtr(points))
+
+    def ppf(self, levels: Floats) -> Floats:
+        return np.maximum(ndtri(levels), 0)
+
+
+def clipped_sum(rng: np.random.Generator, n: int, size: int, inner: int) -> tuple[Floats, Floats]:
+    """A standardised sum of exponentials cut off at 0, and a shift of ±1/√n that F_n holds."""
+    sums = WeightedArray(EXPONENTIAL, EXPONENTIAL)(rng, n, size, inner).standardised
+    return np.maximum(sums, 0), signs(rng, (size, 1)) / math.sqrt(n)
+
+
+def one_sided_normal(rng: np.random.Generator, n: int, size: int, inner: int) -> Floats:
+    """ξ·|e| for a fair sign ξ that F_n holds. It is standard normal only when pooled."""
+    return signs(rng, (size, 1)) * np.abs(rng.standard_normal((size, inner)))
 
 
 def signs(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Floats:

@@ -9,6 +9,7 @@ from verify.laws import Draw
 from verify.methods.fit import Fit, fit_regressions
 from verify.methods.models import conditional_means
 
+from .confounded import ShapedDraw
 from .skewed_pair import SKEWED_ERROR
 
 _EDGE = 0.8  # the stratum is Z > 0.8, a tenth of the rows
@@ -28,6 +29,7 @@ def wild_stratum(rng: np.random.Generator, n: int, size: int) -> tuple[Draw, Fit
     wild, error = z > _EDGE, wild_error(n)
     mean = np.where(wild, 1 / (n * error**2), expit(z + 1))
     x, y = (rng.random(z.shape) < mean).astype(float), z + SKEWED_ERROR(rng, z.shape)
-    draw = Draw(x, y, z[..., None], mean, z, mean * (1 - mean), 1.0, "binomial")
+    moments, kurtosis = (mean, z, mean * (1 - mean), 1.0), SKEWED_ERROR.kurtosis
+    draw = ShapedDraw(x, y, z[..., None], *moments, "binomial", kurtosis_y=kurtosis)
     mean_y = conditional_means("glm", draw.z, y, "gaussian") + error * wild
     return draw, fit_regressions(x, y, None, x_model=mean, y_model=mean_y, x_family="binomial")

@@ -5,9 +5,14 @@ import math
 from numpy.polynomial.polynomial import polyvander
 
 from verify.checks import Probability, tends_to
+from verify.laws import Draw
 from verify.methods.fit import fit_regressions
 
 from ..laws.partially_linear import GAUSSIAN, LOGISTIC, POISSON, Cubic, PartiallyLinear
+from ..named_hypotheses import (
+    SP1,
+    SP2,
+)
 from ..notation import LEVEL, NORMAL, rejects
 
 LADDER = (16, 64, 256)
@@ -46,6 +51,18 @@ def fitted(sample, model="glm", family="gaussian", degree=1):
     x, y, z = sample
     basis = z[..., None] if degree == 1 else polyvander(z, degree)[..., 1:]
     return fit_regressions(x, y, basis, x_model=model, y_model=model, y_family=family)
+
+
+def check_fits(evidence, law, null, degree=1):
+    """SP1 and SP2, along the null path."""
+
+    def trial(rng, n, replicates):
+        sample = x, y, z = law.draw(rng, n, replicates, null)
+        variances = law.scale_x(z) ** 2, law.response.variance(law.natural(x, z, null))
+        draw = Draw(x, y, z[..., None], law.mean_x(z), law.mean_y(sample, null), *variances)
+        return draw, fitted(sample, family=law.response.family, degree=degree)
+
+    evidence.check(trial, *SP1, *SP2, n=(300, 1200, 4800), up_to=76_800)
 
 
 def rejection_by(test):

@@ -18,8 +18,9 @@ from ..laws.knife_edge import (
     steering_mean,
 )
 from ..laws.resamplers import ShiftedExponential
+from ..named_hypotheses import FEW
 from ..notation import LEVEL, Z, rejects
-from .normality import FEW, TO_ZERO
+from .normality import TO_ZERO, check_conditions
 
 LADDER = (25, 100, 400)
 
@@ -56,6 +57,12 @@ class TwoTests(NamedTuple):
     normal: Outcome
 
 
+def with_known_moments(rng, n, size):
+    """The data of the counterexamples, with nothing fitted, so that T/S is standard normal."""
+    x, y = nearly_constant_response(rng, n, size)
+    return fit_regressions(x, y, None, x_model=0, y_model=0, variance=[1])
+
+
 def two_tests(draw_fit, resamples_per_row=math.inf, resample=None, normalize=False):
     """The dCRT and the MX(2) F-test or, with `normalize`, the normalised dCRT and the GCM test."""
 
@@ -76,14 +83,14 @@ def disagreement(name="The tests disagree", **bands):
     return Probability(name, disagree, kind="disagreement", replicates=408, **bands)
 
 
-def near_z(name, statistic=lambda tests: tests.normal.statistic, **bands):
+def near_z(name, statistic=lambda t: t.normal.statistic, hypothesis="No accumulation", **bands):
     """A statistic that does not accumulate at z leaves every shrinking window around it."""
 
     def is_near(tests):
         return np.abs(statistic(tests) - Z) <= 0.5 / math.sqrt(tests.fit.shape[-1])
 
     name, bands = f"P(|{name} − z| ≤ 1/(2√n))", bands or {"within": TO_ZERO}
-    return Probability(name, is_near, hypothesis=True, replicates=408, **bands)
+    return Probability(name, is_near, hypothesis=hypothesis, replicates=408, **bands)
 
 
 def check_growing_resamples(evidence, draw_fit, normalize=False):
@@ -116,6 +123,7 @@ def check_knife_edge(evidence, sd):
         two_tests(draw_fit, resample=ShiftedExponential()),
         disagreement(outside=TO_ZERO, within=NEARLY_ALWAYS),
         near_z("T/S", outside=TO_ZERO),
-        near_z("T", lambda tests: tests.resampling.statistic, **as_printed),
+        near_z("T", lambda tests: tests.resampling.statistic, hypothesis=True, **as_printed),
         n=LADDER,
     )
+    check_conditions(evidence, draw_fit, "exponential", ladder=(400, 1600, 6400))

@@ -1,6 +1,5 @@
 """What the results on the resampled statistic's normal limit share."""
 
-from functools import cache
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -12,8 +11,6 @@ from verify.checks import (
     ConditionalValue,
     Mean,
     Probability,
-    Quantile,
-    Vanishing,
     exactly,
     tends_to,
 )
@@ -26,15 +23,16 @@ from ..laws.inversion import InvertedSum
 from ..laws.rare_events import SIGNED_COUNT_LIMIT, RareEvents
 from ..laws.skewed_pair import fourth_moment_of_x
 from ..laws.two_groups import distance_and_critical_value, enumerated_law
+from ..named_hypotheses import FEW, breaking, ndg1, vanishes
 from ..notation import LEVEL, NORMAL
 
 LADDER = (100, 400, 1600)
 RESAMPLING_LADDER = (9, 36, 144)  # each data set is resampled thousands of times
-FEW = 104  # replicates on the rungs that are not judged
 
 SETTING = r"""Fit a law for $X$ given $Z$, with means $\hat\mu_{x,i}$ and variances $\hat v_i$, and
-a mean for $Y$, with residuals $r_i$; both may be fitted in sample. Draw $\tilde X$ from the fitted
-law, and put $\tilde T = n^{-1/2} \sum_i (\tilde X_i - \hat\mu_{x,i}) r_i$. Its variance given the
+a mean for $Y$, with residuals $r_i$; both may be fitted in sample. Draw each $\tilde X_i$
+independently from its fitted law, and put
+$\tilde T = n^{-1/2} \sum_i (\tilde X_i - \hat\mu_{x,i}) r_i$. Its variance given the
 data is $S^2 = n^{-1} \sum_i \hat v_i r_i^2$. """
 CONDITIONS = r"""(NDG1) for some $\epsilon > 0$, $S^2 \ge \epsilon$ with probability tending to 1;
 (NDG2) each $\hat v_i$, $r_i^2$ and $(Y_i - \mathrm E[Y_i \mid Z_i])^2$ is positive and finite; and
@@ -98,24 +96,28 @@ def exact_conclusions(levels=(LEVEL, 0.01)):
     return distance, *map(critical_gap, levels)
 
 
-def vanishes(name, of, **bands):
-    """A hypothesis that something tends to 0 in probability."""
-    return Vanishing(name, of, hypothesis=True, replicates=FEW, **bands)
-
-
-def conditions(shape=None, **lyapunov_bands):
-    """The quantities of NDG1 and Lyap-1, for an `ExactLaw`, or for a tuple that starts with a fit
-    that is resampled in this shape."""
+def conditions(shape=None, breaks=""):
+    """NDG1, NDG2 and Lyap-1, for an `ExactLaw`, or for a tuple that starts with a fit that is
+    resampled in this shape."""
 
     def lyapunov_sum(drawn):
         fit = drawn[0]
         moments = fourth_moment_of_x(shape, fit.variance_x) if shape else drawn.fourth_moment
         return np.mean(np.square(fit.r_y**2) * moments, axis=-1) / fit.shape[-1]
 
-    return (
-        Quantile("S²", lambda drawn: dcrt_variance(drawn[0]), hypothesis=True, replicates=FEW),
-        vanishes("Lyapunov sum, δ = 2", lyapunov_sum, **lyapunov_bands),
+    def is_degenerate(drawn):
+        return (drawn[0].variance_x * drawn[0].r_y ** 2 <= 0).any(axis=-1)
+
+    met = (
+        ndg1(itemgetter(0)),
+        vanishes("NDG2", "Whether some term is degenerate", is_degenerate),
+        vanishes("Lyap-1", "Lyapunov sum, δ = 2", lyapunov_sum),
     )
+    return breaking(breaks, met)
+
+
+def check_conditions(evidence, draw_fit, shape, breaks="", ladder=LADDER):
+    evidence.check(lambda *at: (draw_fit(*at),), *conditions(shape, breaks), n=ladder)
 
 
 def check_exact_law(evidence, draw_fit, shape, *hypotheses, ladder=LADDER):
@@ -144,16 +146,17 @@ def check_resamples(evidence, draw_fit, normalize=False, **bands):
 def check_against_exact_law(evidence, draw_fit, shape, resample=None, ladder=(100, 400, 1600)):
     """The dCRT's own draws given one data set at each n, against that data set's exact law."""
 
-    @cache
     def data_set(n):
-        fit = draw_fit(np.random.default_rng(n), n, 1)
+        fit = evidence.sample(draw_fit, n=n, size=1)
         levels = (1 - LEVEL, LEVEL)
         if shape == "gaussian":
             return fit, NORMAL.isf(levels)
         return fit, [exact_law(fit, shape).law.critical_value(level) for level in levels]
 
+    data_sets = {n: data_set(n) for n in ladder}
+
     def trial(rng, n, size):
-        fit, (low, high) = data_set(n)
+        fit, (low, high) = data_sets[n]
         [statistics] = resampled_statistics(fit, size, rng, resample=resample)
         scaled = statistics / np.sqrt(np.mean(fit.variance_x * fit.r_y**2))
         return {"square": scaled**2, "lower": scaled < low, "upper": scaled > high}
@@ -193,8 +196,7 @@ def check_skellam_limit(evidence, y_power):
     """Under `rare_events`, T/S tends to the difference of two Poisson(1/2) variables."""
     jump = tends_to(SIGNED_COUNT_LIMIT.pmf(0) / 2, because="Half the limit's atom at 0.")
     check_resamples(evidence, rare_events(y_power), outside=TO_ZERO, within=jump)
-    lyapunov_sum = {"outside" if y_power else "within": TO_ZERO}
-    hypotheses = conditions("binomial", **lyapunov_sum)
+    hypotheses = conditions("binomial", "Lyap-1" if y_power else "NDG1")
     check_enumerated_law(evidence, rare_events(y_power), *hypotheses, **STALLED_CRITICAL_VALUE)
     critical, z = SIGNED_COUNT_LIMIT.isf(0.1), NORMAL.isf(0.1)
     evidence.note(f"At level 0.1 the limit's critical value is {critical:g}, against z = {z:.3f}.")

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,22 +17,43 @@ from verify.auditing.diagnosis import (
     MODELS,
     advice_without_an_alternative,
     call_in_words,
+    has_named_models,
     likely_cause,
     sound_alternative,
 )
 from verify.auditing.findings import Audit
-from verify.auditing.given import Given, assumed_of_rows, data_in_words, prepare
-from verify.auditing.nulls import Null
+from verify.auditing.nulls import Null, build_nulls
 from verify.auditing.sizes import NullSize, NullTrial, measure, overall_verdict, worst_null
-from verify.engine import OutOfTimeError, Pace, Runner, seed_global_generators
+from verify.engine import (
+    Comparison,
+    OutOfTimeError,
+    Runner,
+    Timekeeper,
+    are_alike,
+    seed_global_generators,
+)
 from verify.errors import BadAnswerError
 from verify.methods.gcm import gcm
-from verify.methods.inputs.missing import MISSING
+from verify.methods.inputs.cross_fit import without_dropped_rows
+from verify.methods.inputs.dataset import Dataset, read_dataset
+from verify.methods.inputs.missing import MISSING, keep_rows
 from verify.methods.inputs.tables import has_names
 from verify.methods.models import is_known
 from verify.whole_test import WholeTest
 
 LEVELS = (0.001, 0.25)
+
+FEWEST_ROWS = 20
+
+
+class Given(NamedTuple):
+    """The caller's data, not yet checked."""
+
+    x: Any
+    y: Any
+    z: Any = None
+    cluster: Any = None
+    missing: str = "raise"
 
 
 def audit(
@@ -123,24 +144,28 @@ def audit_since(
 ) -> Audit:
     """The budget runs from `started`, which for a file is before it was read."""
     _check_arguments(test, level, budget, options)
-    seed, pace = _seed_from(rng), Pace(budget if budget < math.inf else None, started=started)
+    seed, timekeeper = (
+        _seed_from(rng),
+        Timekeeper(budget if budget < math.inf else None, started=started),
+    )
     data, trial, make_nulls = prepare(given, test, options)
     pvalue, cause, instead, notes, warned = math.nan, "", None, [], []
     sizes: list[NullSize] = []
     nulls: list[Null] = []
-    with closing(Runner.chosen(pace, workers, scheduler)) as runner:
+    with closing(Runner.chosen(timekeeper, workers, scheduler)) as runner:
 
         def explore(tried: NullTrial, nulls: Sequence[Null], rounds: int) -> list[NullSize]:
             doing = "Inflated. Looking for the cause and an alternative"
             found = measure(tried, nulls, level, seed, runner, doing, rounds)
-            pace.require_time()
+            timekeeper.require_time()
             return found
 
         try:
             with runner.attending():
                 doing = "the test on the data themselves"
                 real = partial(_on_the_data, trial, data.x.values, data.y.values, seed)
-                pvalue, warned = runner.call(real, f"Auditing: {doing}")
+                comparison = Comparison(are_alike, seeded=True)
+                pvalue, warned = runner.call(real, f"Auditing: {doing}", comparison)
                 doing = "the fitting of the nulls"
                 nulls = runner.call(make_nulls, f"Auditing: {doing}")
                 doing, sizes = "this", measure(trial, nulls, level, seed, runner)
@@ -151,7 +176,7 @@ def audit_since(
                     if not (instead := sound_alternative(explore, trial, data, failed, nulls)):
                         notes.append(advice_without_an_alternative(cause))
                 elif not all(size.is_settled for size in sizes):
-                    pace.require_time()
+                    timekeeper.require_time()
         except OutOfTimeError:
             notes.append(f"The budget of {budget:g} s cut {doing} short, so a rerun may differ.")
     return Audit(
@@ -223,3 +248,73 @@ def _failure_notes(sizes: Sequence[NullSize]) -> list[str]:
         f"The test failed in {count:,} of {total:,} replicates, which widens the intervals. The "
         f"first, on the {failed[0].name} null, {failed[0].first_failure}"
     ]
+
+
+def prepare(
+    given: Given, test: Callable[..., Any], options: dict[str, Any]
+) -> tuple[Dataset, NullTrial, Callable[[], list[Null]]]:
+    """The data, checked; the test, bound to z; and the call that fits the nulls, which is slow."""
+    built_in = test in BUILT_IN.values()
+    families = [options.get(f"{name}_family", "auto") if built_in else "auto" for name in "xy"]
+    rowwise = {"cluster": given.cluster, "missing": given.missing}
+    data = read_dataset(*given[:3], None, *families, several=True, **rowwise)
+    for variable in (data.x, data.y):
+        if variable.columns:
+            has = (
+                f"{len(variable.levels)} levels"
+                if variable.levels
+                else f"{len(variable.columns)} columns"
+            )
+            raise ValueError(
+                f"an audit needs {variable.name} to be one column of numbers, or to have two "
+                f"levels; it has {has}. Audit one column, or one level against the rest, at a time"
+            )
+    if data.n < FEWEST_ROWS:
+        complete = "" if data.kept is None else " without a missing value"
+        raise ValueError(f"an audit needs at least {FEWEST_ROWS} rows; got {data.n}{complete}")
+    matrix, z = data.z.matrix(), keep_rows(given.z, data.kept)
+    if data.clusters is not None and WholeTest(test).accepts("cluster"):
+        labels = data.clusters if built_in else keep_rows(given.cluster, data.kept)
+        options = options | {"cluster": labels}
+    if built_in and "cross_fit" in options:
+        options = options | {"cross_fit": without_dropped_rows(options["cross_fit"], data)}
+    # The built-in models would turn z into this matrix in every replicate.
+    by_name = built_in and has_named_models(options)
+    codings = tuple((variable.low, variable.span) for variable in (data.x, data.y))
+    trial = NullTrial(WholeTest(test, options), matrix if by_name else z, codings)
+    names = _column_names(data)
+    return data, trial, partial(build_nulls, data.x, data.y, matrix, names, data.clusters)
+
+
+def data_in_words(given: Given, data: Dataset) -> str:
+    # A data frame has no name, but may have a column called that.
+    labels = [None if has_names(v) else getattr(v, "name", None) for v in (given.x, given.y)]
+    x, y = (repr(label) if label else name for label, name in zip(labels, "xy", strict=True))
+    names = list(dict.fromkeys(_column_names(data)))
+    z = f"{len(names)} columns" if len(names) > 6 else ", ".join(names) or "nothing"
+    return f"The data: {x} against {y} given {z}, in {data.n:,} rows"
+
+
+def assumed_of_rows(data: Dataset, test: WholeTest, nulls: Sequence[Null]) -> str:
+    if any(null.is_serial for null in nulls):
+        beyond = "" if data.clusters is None else ", even across clusters"
+        return (
+            f"Neighbouring rows resemble each other{beyond}, so the nulls draw x and y as series, "
+            "in the stored order."
+        )
+    if data.clusters is None:
+        return (
+            "The nulls assume that the rows are independent. If some share a subject, a site or "
+            "the like, give its labels as cluster (--cluster)."
+        )
+    ignored = (
+        "" if "cluster" in test.options else " The test takes no clusters, so it ignores them."
+    )
+    return (
+        f"The nulls keep the dependence within each of the {data.clusters.max() + 1:,} clusters, "
+        f"and assume that different clusters are independent.{ignored}"
+    )
+
+
+def _column_names(data: Dataset) -> list[str]:
+    return [data.z.name(column) for column in range(data.z.shape[1])]

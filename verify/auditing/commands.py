@@ -65,8 +65,7 @@ def _audit(args: argparse.Namespace) -> int:
         drop_missing=args.drop_missing,
     )
 
-    from verify.auditing.audit import audit_since
-    from verify.auditing.given import Given
+    from verify.auditing.audit import Given, audit_since
 
     test, options = _test_and_options(args)
     if args.seed < 0:

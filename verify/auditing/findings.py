@@ -1,23 +1,40 @@
-"""What an audit returns."""
+"""What an audit returns, as text and as a report."""
 
 import math
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from verify import engine
-from verify.auditing.report import as_evidence
 from verify.auditing.sizes import (
     INFLATED_ABOVE,
+    MISS,
     SOUND_BELOW,
     AuditVerdict,
     NullSize,
     overall_verdict,
     worst_null,
 )
+from verify.engine import literal
+from verify.engine.evidence.claims import Claim, Paper
+from verify.engine.evidence.pictures import Panel, Picture, Series
+from verify.engine.evidence.record import Check, Evidence, Measurement, Subject, Verdict
 
 WIDTH = 96
+
+CLAIM = "audit"
+QQ_POINTS = 200
+VERDICTS: dict[str, Verdict] = {
+    "sound": "supported",
+    "inflated": "refuted",
+    "undecided": "inconclusive",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -127,4 +144,87 @@ class Audit:
 def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(
         text, WIDTH, break_on_hyphens=False, initial_indent="  ", subsequent_indent="  "
+    )
+
+
+def as_evidence(
+    sizes: Sequence[NullSize], *, test: str, setting: str, remarks: list[str], n: int, level: float
+) -> Evidence:
+    """An audit as evidence, which the engine draws like that of any other run."""
+    verdict = overall_verdict(sizes)
+    claim = Claim(
+        id=CLAIM,
+        title="The test keeps its level on nulls like these data",
+        statement=literal(
+            f"{setting} When x and y are drawn afresh, independent given this z, it rejects at "
+            f"level {level:g} less than {SOUND_BELOW * level:g} of the time."
+        ),
+        remark=literal("\n\n".join(remarks)),
+        limit=False,
+        paper=Paper(title=f"Audit of {test}: {verdict}"),
+    )
+    return Evidence(
+        seed=0,
+        subject=Subject(kind="test", name=test),
+        versions={name: version(name) for name in ("dcrt-verify", "numpy", "scipy")},
+        miss_probability=MISS,
+        claims=[claim],
+        checks=[_check(size, n, is_settled=verdict == "inflated") for size in sizes],
+    )
+
+
+def _check(null: NullSize, n: int, *, is_settled: bool) -> Check:
+    """Once one null is inflated the others are left as they are, which is no failure of theirs."""
+    is_left = is_settled and null.verdict == "undecided"
+    verdict = None if is_left else VERDICTS[null.verdict]
+    factor = INFLATED_ABOVE if null.verdict == "inflated" else SOUND_BELOW
+    judged: dict[str, Any] = {
+        "band": (0.0, factor * null.level),
+        "basis": "bound",
+        "because": f"A size over {INFLATED_ABOVE:g} times the level is inflated, and one under "
+        f"{SOUND_BELOW:g} times it is sound.",
+        "expected": "supported",
+    }
+    size = Measurement(
+        name="Size",
+        kind="size",
+        n=n,
+        replicates=null.replicates,
+        estimate=None if math.isnan(null.size) else null.size,
+        interval=null.interval,
+        target=null.level,
+        side="upper",
+        verdict=verdict,
+        method="Clopper-Pearson",
+        **{} if is_left else judged,
+    )
+    why_left = " It was left undecided, because another null had settled the verdict."
+    return Check(
+        id=f"{CLAIM}/{null.name.replace(' ', '-')}",
+        claim=CLAIM,
+        role="survey" if is_left else "instance",
+        title=f"The {null.name} null",
+        law=literal(f"Here {null.description}.") + why_left * is_left,
+        verdict=verdict,
+        passed=is_left or verdict == "supported",
+        measurements=[size],
+        pictures=[_qq_plot(null)] if null.replicates > null.failures else [],
+    )
+
+
+def _qq_plot(null: NullSize) -> Picture:
+    pvalues = np.sort(null.pvalues)[: null.replicates - null.failures]  # NaN sorts last
+    ranks = np.unique(np.linspace(0, len(pvalues) - 1, QQ_POINTS).round().astype(int))
+    found = Series(
+        label="p-values",
+        style="draw",
+        x=((ranks + 1) / (len(pvalues) + 1)).round(5).tolist(),
+        y=pvalues[ranks].round(5).tolist(),
+    )
+    return Picture(
+        caption=f"QQ plot of the {len(pvalues):,} p-values on the {null.name} null. Below the "
+        "diagonal, they are too small.",
+        x_label="uniform quantile",
+        y_label="p-value",
+        panels=[Panel(series=[found, Series(label="uniform", style="theory", x=[0, 1], y=[0, 1])])],
     )

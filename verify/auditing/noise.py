@@ -16,7 +16,8 @@ from verify.arrays import Floats, Ints
 FEW_VALUES, MOST_VALUES = 20, 1000
 # The shares of the rows that make a tie too common, or a bound too near, for added residuals.
 COMMON_TIE, COMMON_END, OVERFLOW = 0.05, 0.01, 0.01
-CENTRES, REACH = 100, 8  # of the tilted laws, which go this many widths past the extreme values
+CENTRES = 100  # of the tilted laws
+OVERHANG = 8  # widths by which the centres go past the extreme values
 WIDTHS = 2 ** np.linspace(-1, 1, 7)  # relative to the usual one
 NARROWEST, SWEEPS = 0.06, 25
 
@@ -126,7 +127,7 @@ def _unexplained(scores: Floats, mean: Floats) -> float:
 
 def _bells(scores: Floats, widths: Floats) -> Floats:
     """Their logarithms at the scores: a row for each centre, one width after another."""
-    centres = np.linspace(scores[0] - REACH * widths, scores[-1] + REACH * widths, CENTRES).T
+    centres = np.linspace(scores[0] - OVERHANG * widths, scores[-1] + OVERHANG * widths, CENTRES).T
     return np.concatenate(-(((scores - centres[..., None]) / widths[:, None, None]) ** 2) / 2)
 
 

@@ -38,8 +38,8 @@ IN_CLUSTERS = "dependent rows within clusters, which the test ignores or has too
 
 
 @dataclass(frozen=True)
-class Law:
-    """Of x or of y, in all rows."""
+class VariableSampler:
+    """Draws x or y, in all rows."""
 
     noise: Noise
     copula: Dependence
@@ -54,13 +54,13 @@ class Null:
 
     name: str
     description: str
-    x: Law
-    y: Law
+    x: VariableSampler
+    y: VariableSampler
     simpler: tuple[tuple[str, "Null"], ...] = ()
 
     @property
     def is_serial(self) -> bool:
-        return any(law.copula.is_serial for law in (self.x, self.y))
+        return any(each.copula.is_serial for each in (self.x, self.y))
 
     def draw(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
         return self.x.draw(rng), self.y.draw(rng)
@@ -80,15 +80,17 @@ class _Scatter:
         resampled = Resampled.fitted(fit.values, fit.mean, fit.residuals, spread)
         found = cls(fit.values, resampled, bool(np.ptp(spread)), fit.dependence)
         noise = found.around(fit).noise
-        copula = fit.dependence.calibrated(lambda rng, c: Law(noise, c).draw(rng) - noise.mean)
+        copula = fit.dependence.calibrated(
+            lambda rng, c: VariableSampler(noise, c).draw(rng) - noise.mean
+        )
         return replace(found, copula=copula)
 
-    def around(self, fit: FittedMean) -> Law:
+    def around(self, fit: FittedMean) -> VariableSampler:
         noise = replace(self.resampled, mean=self.copula.averaged(fit.mean))
         if noise.suits(self.values):
-            return Law(noise, self.copula)
+            return VariableSampler(noise, self.copula)
         spread = noise.spread if self.uneven else None
-        return Law(Tilted.fitted(self.values, noise.mean, spread), self.copula)
+        return VariableSampler(Tilted.fitted(self.values, noise.mean, spread), self.copula)
 
     def even(self) -> Self:
         """With equal variances, as far as the bounds allow."""

@@ -4,33 +4,45 @@ Describe it with `Claim`, mark test functions with a role, and have each one cal
 fixture with a trial, quantities and bands. docs/claims.md is the tutorial.
 """
 
-from verify.engine.checking.pictures import curve_picture
-from verify.engine.evidence.record import Cells, Claim, Erratum, Panel, Paper, Picture, Series
-from verify.engine.marks import control, erratum, instance, survey
-from verify.engine.montecarlo.bands import (
+import sys
+
+from verify.engine.bands import (
     above,
     approaching,
     at_least,
     at_most,
     below,
+    big_o,
     bounded_by,
     exactly,
     falls_as,
     tends_to,
 )
-from verify.engine.montecarlo.chances import Probability, ValidPValue
-from verify.engine.montecarlo.conditional import (
+from verify.engine.checking.certifying import WeakSupportWarning
+from verify.engine.checking.marks import control, erratum, instance, survey
+from verify.engine.checking.pictures import curve_picture
+from verify.engine.checking.script import run
+from verify.engine.evaluation.table import performance
+from verify.engine.evidence.claims import Claim, Erratum, Paper
+from verify.engine.evidence.pictures import Cells, Panel, Picture, Series
+from verify.engine.execution import opened_files
+from verify.engine.quantities.chances import Probability, ValidPValue
+from verify.engine.quantities.conditional import (
     ConditionalDistance,
     ConditionalProbability,
     ConditionalQuantileGap,
     ConditionalValue,
 )
-from verify.engine.montecarlo.distances import Distance
-from verify.engine.montecarlo.means import Mean, Ratio
-from verify.engine.montecarlo.quantities import Quantile, Vanishing
-from verify.engine.montecarlo.replicates import one_at_a_time
-from verify.engine.recorder import WeakSupportWarning
-from verify.engine.script import run
+from verify.engine.quantities.distances import Distance
+from verify.engine.quantities.ky_fan import Vanishing
+from verify.engine.quantities.means import Mean, Ratio
+from verify.engine.quantities.quantity import Quantile
+from verify.engine.regions.families import Observations
+from verify.engine.sampling.stacking import one_at_a_time
+
+# Files of checks import this first, so it hears of the data that they go on to read.
+if "pytest_dcrt_verify" in sys.modules:
+    opened_files.watch()
 
 __all__ = [
     "Cells",
@@ -42,6 +54,7 @@ __all__ = [
     "Distance",
     "Erratum",
     "Mean",
+    "Observations",
     "Panel",
     "Paper",
     "Picture",
@@ -57,6 +70,7 @@ __all__ = [
     "at_least",
     "at_most",
     "below",
+    "big_o",
     "bounded_by",
     "control",
     "curve_picture",
@@ -65,6 +79,7 @@ __all__ = [
     "falls_as",
     "instance",
     "one_at_a_time",
+    "performance",
     "run",
     "survey",
     "tends_to",

@@ -16,6 +16,11 @@ from verify.files import prepare_folder, writing_to
 from verify.study.commands import add_commands as add_study_commands
 
 _PATHS = "files or folders of your own checks (default: this paper's)"
+_INIT = """Write a folder with the paper's macros, and a file for each theorem, lemma, proposition
+or corollary. A file has the result's number, title, statement and label, and the results that its
+proof cites. It has no check until you write one, and a file that exists is never changed. The
+numbers come from the .aux file beside the paper if there is one, and are counted otherwise. Files
+that the paper inputs are read too, as are its own .sty and .cls files."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,19 +51,36 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="verify", description="Check the theory of the dCRT and the GCM test.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
+    init = commands.add_parser(
+        "init", help="write a claim for each result in a paper's LaTeX", description=_INIT
+    )
+    init.add_argument("paper", type=Path, help="the main .tex file; no TeX is run")
+    init.add_argument(
+        "--out", metavar="DIR", type=Path, default=Path("checks"), help="default: checks"
+    )
+    init.set_defaults(handler=_init)
+
     run = commands.add_parser("run", help="run the checks and write the report")
     run.add_argument("paths", metavar="PATH", nargs="*", help=_PATHS)
     add_options(run.add_argument, "--")
     run.add_argument("-k", metavar="EXPRESSION", help="select checks by keyword, as in pytest")
-    run.add_argument("-n", metavar="WORKERS", default="auto", help="processes (default: all cores)")
+    run.add_argument("-x", action="store_true", help="stop at the first failure")
+    run.add_argument("-n", metavar="WORKERS", help="processes (default: all cores)")
     run.set_defaults(handler=_run)
 
     listing = commands.add_parser("list", help="print the claims and their ids")
     listing.add_argument("paths", metavar="PATH", nargs="*", help=_PATHS)
+    listing.add_argument(
+        "--unchecked",
+        action="store_true",
+        help="print only the claims with no instance, and the hypotheses that no check breaks",
+    )
     listing.set_defaults(handler=_list)
 
     report = commands.add_parser("report", help="draw a report from saved evidence")
-    report.add_argument("evidence", type=Path, help="an evidence.json, or its folder")
+    report.add_argument(
+        "evidence", type=Path, nargs="+", help="an evidence.json, or its folder; several are joined"
+    )
     report.add_argument("--format", choices=["html", "latex"], default="html", help="default: html")
     report.add_argument("--out", metavar="DIR", type=Path, help="default: beside the evidence")
     report.add_argument("--claim", metavar="ID", action="append", help="keep this claim only")
@@ -84,6 +106,12 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _init(args: argparse.Namespace) -> int:
+    from verify.cli.starting import start
+
+    return start(args.paper, args.out)
+
+
 def _run(args: argparse.Namespace) -> int:
     from verify.cli.checks import run
 
@@ -91,7 +119,7 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _list(args: argparse.Namespace) -> int:
-    from verify.cli.checks import list_claims
+    from verify.cli.listing import list_claims
 
     return list_claims(args)
 
@@ -110,7 +138,7 @@ def _compare(args: argparse.Namespace) -> int:
 
 
 def _replay(args: argparse.Namespace) -> int:
-    from verify.gate.replay import replay
+    from verify.gate.calls import replay
 
     return replay(args.file)
 
@@ -118,15 +146,20 @@ def _replay(args: argparse.Namespace) -> int:
 def _report(args: argparse.Namespace) -> int:
     if args.brief and args.format != "latex":
         raise UsageError("--brief shortens the appendix; add --format latex")
-    evidence = engine.load(args.evidence)
+    first, *others = args.evidence
+    if others and not args.out:
+        raise UsageError("several runs need a folder of their own; add --out DIR")
+    evidence = whole = engine.joined({str(path): engine.load(path) for path in args.evidence})
     if wanted := options.claim_ids(args.claim):
         options.require_known_claims(wanted, [claim.id for claim in evidence.claims])
         evidence = engine.limited_to(wanted, evidence)
-    folder = args.out or (args.evidence if args.evidence.is_dir() else args.evidence.parent)
+    folder = args.out or (first if first.is_dir() else first.parent)
     prepare_folder(folder)
     for warning in engine.formula_warnings(evidence):
         print(warning, file=sys.stderr)
     with writing_to(folder):
+        if others:
+            engine.save(whole, folder / "evidence.json")
         if args.format == "html":
             print(engine.write_html(evidence, folder))
         else:

@@ -1,29 +1,34 @@
-"""`verify run` and `verify list`, which hand this paper's checks or the user's to pytest."""
+"""Handing this paper's checks, or the user's, to pytest: to run them, or only to find them."""
 
 import argparse
+import inspect
 import io
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
-from itertools import groupby
+from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from joblib import cpu_count
 
-from pytest_dcrt_verify import OPTIONS, destination
-from verify.cli import catalogue
-from verify.engine import MARK
-from verify.engine.evidence.record import Claim, in_paper_order
+from pytest_dcrt_verify import OPTIONS, destination, project_options
+from verify import gate
+from verify.engine import MARK, checks_in
+from verify.engine.evidence.claims import Claim
 from verify.engine.plugin import options
 from verify.errors import UsageError
 
+_PACKAGE = Path(__file__).parents[1]
 # Named, so that they load under PYTEST_DISABLE_PLUGIN_AUTOLOAD too.
 _PLUGINS = ["-p", "verify", "-p", "xdist"]
 
 
 def run(args: argparse.Namespace) -> int:
+    _fill_from_the_project(args)
     if args.n == "auto" and "PYTEST_XDIST_AUTO_NUM_WORKERS" not in os.environ:
         args.n = str(cpu_count())
     if not (args.n in ("auto", "logical") or (args.n.isascii() and args.n.isdigit())):
@@ -31,10 +36,12 @@ def run(args: argparse.Namespace) -> int:
     words = _users_checks(args) if args.paths else _papers_checks(args)
     words += [f"--numprocesses={args.n}"]
     words += ["-k", args.k] if args.k else []
+    words += ["-x"] if args.x else []
     for name in OPTIONS:
         value = getattr(args, destination(name))
         values = value if isinstance(value, list) else [value]
-        words += [f"--verify-{name}={each}" for each in values if each is not None]
+        given = (each for each in values if each is not None and each is not False)
+        words += [f"--verify-{name}" + f"={each}" * (each is not True) for each in given]
     words += [] if args.verify_out else ["--verify-out=reports"]
 
     with _caches_elsewhere() as cache_option:
@@ -47,32 +54,49 @@ def run(args: argparse.Namespace) -> int:
     return ours.get(status, status)
 
 
-def list_claims(args: argparse.Namespace) -> int:
-    if args.paths:
-        claims = _claims_in(args.paths)
-    else:
-        claims = [claim for claim, _ in catalogue.marked_checks() if claim.paper]
-    claims = in_paper_order(list({claim.id: claim for claim in claims}.values()))
-    width = max(len(claim.id) for claim in claims)
-    for heading, group in groupby(claims, _heading):
-        print(heading)
-        for claim in group:
-            print(f"  {claim.id:<{width}}  {claim.title}{' [erratum]' if claim.erratum else ''}")
-    return 0
+def _fill_from_the_project(args: argparse.Namespace) -> None:
+    """What is typed wins. If that names what to check, the file's choice of it is dropped."""
+    found = project_options(Path.cwd())
+    if args.paths or args.verify_estimator is not None or args.verify_test is not None:
+        dropped = ["paths", "estimator", "test", *["law", "sizes", "cross-fit"] * bool(args.paths)]
+        found = {name: value for name, value in found.items() if name not in dropped}
+    for name, value in ({"n": "auto"} | found).items():
+        field = destination(name) if name in OPTIONS else name
+        if getattr(args, field) in (None, False, []):
+            setattr(args, field, value)
 
 
-def _heading(claim: Claim) -> str:
-    return claim.topic or (claim.paper.title if claim.paper else "Claims")
+def theorems_folder() -> Path:
+    packaged = _PACKAGE / "theorems"
+    return packaged if packaged.is_dir() else _PACKAGE.parent / "theorems"
+
+
+class Found(NamedTuple):
+    """A claim in a file, and the check that names it there, if any does."""
+
+    claim: Claim
+    file: Path
+    role: str = ""
+    breaks: str = ""
+
+
+def papers_claims() -> Iterator[Found]:
+    """One for each of the paper's checks, found without running them."""
+    root = _PACKAGE.parent
+    if str(root) not in sys.path:
+        sys.path.append(str(root))
+    package = import_module(".".join(theorems_folder().relative_to(root).parts))
+    for check in checks_in(package):
+        yield Found(file=Path(inspect.getfile(check.function)), **check.mark(MARK).kwargs)
 
 
 def _papers_checks(args: argparse.Namespace) -> list[str]:
-    checks = folder = catalogue.theorems_folder()
-    if args.verify_estimator is not None:
-        checks = folder / "estimator"
-    elif args.verify_test is not None:
-        checks = folder / "whole_test"
+    checks = folder = theorems_folder()
+    if args.verify_estimator is not None or args.verify_test is not None:
+        checks = Path(gate.__file__).with_name("checks")
     elif wanted := options.claim_ids(args.verify_claim):
-        options.require_known_claims(wanted, catalogue.paper().claim_ids)
+        known = dict.fromkeys(each.claim.id for each in papers_claims())
+        options.require_known_claims(wanted, list(known))
     return [
         str(checks),
         f"--config-file={Path(__file__).with_name('pytest.ini')}",
@@ -108,14 +132,18 @@ def _no_check_in(paths: list[str]) -> UsageError:
 
 class _Collector:
     def __init__(self) -> None:
-        self.claims: list[Claim] = []
+        self.claims: list[Found] = []
+
+    def pytest_pycollect_makeitem(self, collector: pytest.Collector, obj: object) -> None:
+        if type(obj) is Claim:
+            self.claims.append(Found(obj, collector.path))
 
     def pytest_itemcollected(self, item: pytest.Item) -> None:
         if mark := item.get_closest_marker(MARK):
-            self.claims.append(mark.kwargs["claim"])
+            self.claims.append(Found(file=item.path, **mark.kwargs))
 
 
-def _claims_in(paths: list[str]) -> list[Claim]:
+def claims_in(paths: list[str]) -> list[Found]:
     _require_paths(paths)
     collector, output = _Collector(), io.StringIO()
     words = [*paths, "--verify-command=paths", "--collect-only", "-qqq", "--tb=short"]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from verify.errors import UsageError
 
-MARK, PROFILE_MARK, NEEDS_MARK = "verify_check", "verify_profile", "verify_needs"
+MARK, PROFILE_MARK = "verify_check", "verify_profile"
+MOST_REPLICATES = 3_000_000  # that a run may ask for, since the last look comes soon after
 
 
 class Profile(NamedTuple):
@@ -24,6 +25,7 @@ class Settings:
     seed: int = 0
     profile: str = "standard"
     recipe: str | None = None  # of the one law that a search should judge
+    min_replicates: int = 0  # of each measurement
 
     def __post_init__(self) -> None:
         if self.profile not in PROFILES:
@@ -33,7 +35,8 @@ class Settings:
         """The options that reproduce these settings: the seed, and whatever is not a default."""
         chosen = {f.name: getattr(self, f.name) for f in fields(self)}
         defaults = {f.name: f.default for f in fields(self) if f.name != "seed"}
-        return {k: str(v) for k, v in chosen.items() if k == "seed" or v != defaults[k]}
+        changed = {k: v for k, v in chosen.items() if k == "seed" or v != defaults[k]}
+        return {name.replace("_", "-"): str(value) for name, value in changed.items()}
 
 
 def parse_budget(text: str) -> float:
@@ -48,7 +51,15 @@ def parse_budget(text: str) -> float:
 
 def parse_seed(text: str) -> int:
     # Larger integers lose digits in many JSON readers.
+    return _whole_number(text, "the seed", 2**53 - 1, "2**53 - 1")
+
+
+def parse_min_replicates(text: str) -> int:
+    return _whole_number(text, "min-replicates", MOST_REPLICATES, str(MOST_REPLICATES))
+
+
+def _whole_number(text: str, name: str, most: int, in_words: str) -> int:
     digits = text.strip()
-    if not (digits.isascii() and digits.isdigit() and len(digits) < 20 and int(digits) < 2**53):
-        raise UsageError(f"the seed must be a whole number from 0 to 2**53 - 1, got {text!r}")
+    if not (digits.isascii() and digits.isdigit() and len(digits) < 20 and int(digits) <= most):
+        raise UsageError(f"{name} must be a whole number from 0 to {in_words}, got {text!r}")
     return int(digits)

@@ -12,11 +12,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from verify.arrays import Floats
 from verify.estimators.families import family_named
-from verify.estimators.fits import LassoFit, LinearFit
 from verify.estimators.folds import Folds, from_splits
-from verify.estimators.glm import fit_glm
+from verify.estimators.glm import LinearFit, fit_glm
 from verify.estimators.kernel_ridge import interpolate, only_column, smooth
-from verify.estimators.lasso import LassoDesign, refit
+from verify.estimators.lasso import LassoDesign, LassoFit, refit
 
 
 class _LinearModel(RegressorMixin, BaseEstimator):

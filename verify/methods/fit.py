@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,8 +27,7 @@ class Fit:
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The replicates' axes, then n."""
-        parts = (self.x, self.y, self.mean_x, self.mean_y, self.variance_x)
-        return np.broadcast_shapes(*map(np.shape, parts))
+        return np.broadcast(self.x, self.y, self.mean_x, self.mean_y, self.variance_x).shape
 
     @cached_property
     def r_x(self) -> Floats:
@@ -46,8 +45,31 @@ class Fit:
         if array.shape != self.shape:
             return np.broadcast_to(array, self.shape)
         view = array.view()  # ten times as quick
-        view.flags.writeable = False
+        view.setflags(write=False)
         return view
+
+
+class RowsToFit(NamedTuple):
+    """A model may train on the first `used` rows, and the means of the first `predicted` count."""
+
+    splits: Splits
+    used: int
+    predicted: int
+
+
+def rows_to_fit(model: Model, splits: Splits, n: int, total: int) -> RowsToFit:
+    """The rule for unlabelled rows, which follow the n labelled rows that `splits` divides.
+
+    Known means ignore them. In sample they are fitted like any other row, and so count in a pooled
+    variance. In cross-fitting they join every training set, and are never predicted.
+    """
+    if is_known(model) or total == n:
+        return RowsToFit(splits, n, n)
+    if splits is IN_SAMPLE:
+        return RowsToFit(splits, total, total)
+    rows = np.arange(total)
+    joined = [(np.append(rows[:n][train], rows[n:]), rows[:n][test]) for train, test in splits]
+    return RowsToFit(joined, total, n)
 
 
 def fit_regressions(
@@ -65,28 +87,20 @@ def fit_regressions(
 ) -> Fit:
     """Fit X and Y, of shape (..., n), on Z, of shape (..., n, p): in sample, or over the splits.
 
-    Unlabelled rows follow the labelled ones in the fit for X. Known means ignore them.
+    `unlabeled` has more rows of X and Z, which the fit for X uses as `rows_to_fit` says.
     """
     n, splits = np.shape(x)[-1], splits or IN_SAMPLE
+    more_x, more_z = (np.empty(0), None) if unlabeled is None else unlabeled
+    rows = rows_to_fit(x_model, splits, n, n + np.shape(more_x)[-1])
     all_x, all_z = x, z
-    if unlabeled is not None and not is_known(x_model):
-        more_x, more_z = unlabeled
+    if rows.used > n:
         all_x = np.concatenate([x, more_x], axis=-1)
         all_z = None if z is None or more_z is None else np.concatenate([z, more_z], axis=-2)
-    for_x = with_unlabeled(splits, n, np.shape(all_x)[-1])
-    mean_x = conditional_means(x_model, all_z, all_x, x_family, for_x)
+    mean_x = conditional_means(x_model, all_z, all_x, x_family, rows.splits)
     mean_y = conditional_means(y_model, z, y, y_family, splits)
-    if splits is not IN_SAMPLE:
+    if rows.predicted < rows.used:
         all_x, mean_x = x, _first(n, mean_x)
     return fit_from_means(all_x, y, mean_x, mean_y, variance, x_family)
-
-
-def with_unlabeled(splits: Splits, n: int, total: int) -> Splits:
-    """The splits of n labelled rows, with the rows after them added to every training set."""
-    if splits is IN_SAMPLE or total == n:
-        return splits
-    rows = np.arange(total)
-    return [(np.append(rows[:n][train], rows[n:]), rows[:n][test]) for train, test in splits]
 
 
 def fit_from_means(
@@ -116,10 +130,11 @@ def fitted_variance(
 
 
 def _residual(values: Floats, mean: Floats | float) -> Floats:
-    if np.ndim(mean) == 0 and mean == 0:
+    if getattr(mean, "ndim", 0) == 0 and mean == 0:
         return np.asarray(values, dtype=float)
     return np.subtract(values, mean, dtype=float)
 
 
 def _first(n: int, values: Any) -> Floats:
-    return np.asarray(values)[..., :n] if np.ndim(values) else values
+    array = np.asarray(values)
+    return array[..., :n] if array.ndim else values

@@ -1,5 +1,6 @@
 """The generalised covariance measure (GCM) test of Shah and Peters."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def gcm_variance(products: Floats) -> Floats:
 def gcm_test(fit: Fit, alternative: str) -> Outcome:
     """Compare T^GCM = Σ r_x·r_y / (√n·S^GCM) with N(0, 1)."""
     products = fit.r_x * fit.r_y
-    total = products.sum(axis=-1) / np.sqrt(fit.shape[-1])
+    total = products.sum(axis=-1) / math.sqrt(fit.shape[-1])
     return normal_test(total, gcm_variance(products), alternative)
 
 
@@ -84,7 +85,8 @@ def gcm(
         "kernel-ridge", a regressor, a classifier with `predict_proba`, or the known means as an
         array or one number. An estimator is cloned, so set its `random_state` if it has one. It
         gets z as numbers and a two-valued response as 0 and 1. One that may pick or encode columns,
-        such as a pipeline with a `ColumnTransformer`, gets your own table instead.
+        such as a pipeline with a `ColumnTransformer`, gets your own table instead. An object
+        without `get_params` is copied with all that it has learnt, so pass it unfitted.
     x_family, y_family : {"auto", "gaussian", "binomial", "poisson"}
         "auto" picks "binomial" if the variable takes just two values, else "gaussian".
     alternative : {"two-sided", "greater", "less"}
@@ -100,11 +102,11 @@ def gcm(
     cluster : array_like, shape (n,), optional
         A label for each row, such as its subject or site. Rows with the same label may be
         dependent. It does not adjust for confounding, so a site that affects both x and y belongs
-        in z too.
+        in z too. Labels are read as z's text is, and labels such as "07" and "7" are refused.
     missing : {"raise", "drop"}
         Refuse missing values, or leave out the rows that have any and say how many went. Known
-        means and lists of folds refer to the rows as given. Masked values and text such as "NA"
-        count as missing. z may have missing values if both models accept them.
+        means, lists of folds and a `PredefinedSplit` refer to the rows as given. Masked values and
+        text such as "NA" count as missing. z may have missing values if both models accept them.
 
     Returns
     -------
@@ -142,10 +144,14 @@ def gcm(
 
     **Several levels or columns.** Each column is fitted apart. Unordered levels become indicators,
     whose fitted chances are rescaled to sum to 1. Ordered levels become indicators of exceeding
-    each level, but ordered numbers stay numbers. Known means need a column for each column or
-    level. Let t hold the products of x's residuals with y's in one row, or their totals in one
-    cluster. The statistic is (Σt)′(Σtt′)⁻¹(Σt), and its law is chi-squared, with a degree of
-    freedom for each product that is not redundant. The test is then two-sided.
+    each level, but ordered numbers stay numbers. Known means need a column, or one number, for
+    each column or level. They are matched by name if they have those names, and otherwise by
+    position, with text levels in alphabetical order. Names that only hint at another order are
+    refused.
+
+    Let t hold the products of x's residuals with y's in one row, or their totals in one cluster.
+    The statistic is (Σt)′(Σtt′)⁻¹(Σt), and its law is chi-squared, with a degree of freedom for
+    each product that is not redundant. The test is then two-sided.
 
     **Degenerate fits.** If a built-in fit saturates or separates completely, the statistic is 0
     and the p-value is 1, with a warning.

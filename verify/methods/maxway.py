@@ -133,8 +133,8 @@ def maxway(
     refuse_functions_of_z(whole, whole.x, whole.y)
     n, total = data.n, len(data.x.values)
     for_x.notes += notes
-    for_x.fit([(slice(n, None), ALL_ROWS)], total)
-    for_y.fit([(slice(n), ALL_ROWS)], total)
+    for_x.find_means([(slice(n, None), ALL_ROWS)], total)
+    for_y.find_means([(slice(n), ALL_ROWS)], total)
     selected = for_y.selected()
     summary = for_y.means[:, None] if selected is None else data.z.columns(selected)
     means = for_x.means, for_y.means[:n]

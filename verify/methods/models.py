@@ -14,11 +14,10 @@ import numpy as np
 
 from verify.arrays import Floats, Ints
 from verify.estimators.families import family_named
-from verify.estimators.fits import LassoFit
 from verify.estimators.folds import deal, shuffled
 from verify.estimators.glm import describe_fit, fit_replicates
 from verify.estimators.kernel_ridge import interpolate, only_column, smooth
-from verify.estimators.lasso import DEFAULT_FOLDS, LassoDesign, refit
+from verify.estimators.lasso import DEFAULT_FOLDS, LassoDesign, LassoFit, refit
 
 NAMES = ("intercept", "glm", "lasso", "post-lasso", "kernel-ridge")
 
@@ -49,9 +48,14 @@ class Predictions(NamedTuple):
     fitted: tuple[Any, ...] = ()
 
 
+def is_estimator(model: Model) -> bool:
+    """Whether it has a method `fit`. A data frame may have a column of that name."""
+    return callable(getattr(model, "fit", None))
+
+
 def is_known(model: Model) -> bool:
     """Whether the model is the conditional means themselves."""
-    return not (isinstance(model, str | Factory) or hasattr(model, "fit") or callable(model))
+    return not (isinstance(model, (str, Factory)) or is_estimator(model) or callable(model))
 
 
 def cross_fit_splits(n: int, folds: int, strata: Floats | None = None) -> Splits:
@@ -158,17 +162,19 @@ def _fit_split(
     model: Model, z: Any, y: Floats, family: str, train: Rows, test: Rows
 ) -> tuple[Floats, Any]:
     y = y[..., train]
-    # A constant response is its own mean. A fit would only come close, and the tests, which
-    # are free of scale, would take what is left for residuals.
-    constant = (y == y[..., :1]).all(axis=-1, keepdims=True)
+    like_first = y == y[..., :1]
     if z.shape[-1] == 0 or (isinstance(model, str) and model == "intercept"):
         means, fitted = y.mean(axis=-1, keepdims=True), None
     else:
         old = take_rows(z, train)
         new = old if test is train else take_rows(z, test)
         means, fitted = _fit_batch(model, old, y, family, new)
-    if constant.any():
-        return np.where(constant, y[..., :1], means), None
+    # A constant response is its own mean. A fit would only come close, and the tests, which
+    # are free of scale, would take what is left for residuals.
+    if np.count_nonzero(like_first) >= y.shape[-1]:
+        constant = like_first.all(axis=-1, keepdims=True)
+        if constant.any():
+            return np.where(constant, y[..., :1], means), None
     return means, fitted
 
 
@@ -176,14 +182,15 @@ def _fit_batch(model: Model, z: Any, y: Floats, family: str, new: Any) -> tuple[
     """The means at `new`, which is z itself for an in-sample fit, and the last replicate's fit."""
     if not isinstance(z, np.ndarray):
         return _fit_one(model, z, y, family, new)
-    axes = np.broadcast_shapes(z.shape[:-2], y.shape[:-1])
+    axes = y.shape[:-1]
+    if z.shape[:-2] != axes:
+        axes = np.broadcast_shapes(z.shape[:-2], axes)
     in_sample, z, y = new is z, _flatten(z, axes, 2), _flatten(y, axes, 1)
     new = z if in_sample else _flatten(new, axes, 2)
-    means: Floats = np.empty(new.shape[:-1])
-    fitted = None
     if len(y) and isinstance(model, str) and model in _WHOLE_BATCH:
         means, fitted = _WHOLE_BATCH[model](z, y, family, new)
     else:
+        means, fitted = np.empty(new.shape[:-1]), None
         for r in range(len(y)):
             means[r], fitted = _fit_one(model, z[r], y[r], family, new[r])
     return means.reshape(*axes, new.shape[-2]), fitted
@@ -221,7 +228,7 @@ def _fit_one(model: Model, z: Any, y: Floats, family: str, new: Any) -> tuple[An
         return lasso.predict(new), lasso
     if isinstance(model, Factory):
         fitted = model.make(family)
-    elif hasattr(model, "fit"):
+    elif is_estimator(model):
         from sklearn.base import clone
 
         fitted = clone(model, safe=False)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from verify.arrays import Floats
+from verify.methods.small_arrays import where
 
 # A variance this small beside the mean square is what rounding leaves of equal terms.
 ROUNDING = 1e-13
@@ -11,7 +12,7 @@ ROUNDING = 1e-13
 def empirical_variance(total: Floats, squares: Floats, n: int) -> Floats:
     """The variance, with divisor n, of n terms with this sum and this sum of squares."""
     spread = squares - total * total / n
-    return np.where(spread < ROUNDING * squares, 0.0, spread / n)
+    return where(spread < ROUNDING * squares, 0.0, spread / n)
 
 
 def weighted_variance(weights: Floats, variance: Floats) -> Floats:
@@ -26,4 +27,4 @@ def weighted_variance(weights: Floats, variance: Floats) -> Floats:
 def standardize(total: Floats, variance: Floats) -> Floats:
     """total / √variance; 0 where there is no variance, and NaN wherever either is NaN."""
     with np.errstate(invalid="ignore"):
-        return total / np.sqrt(np.where(variance == 0, np.inf, variance))
+        return total / np.sqrt(where(variance == 0, np.inf, variance))

@@ -7,6 +7,7 @@ from scipy.special import ndtr, stdtr
 
 from verify.arrays import Bools, Floats
 from verify.methods.moments import standardize
+from verify.methods.small_arrays import where
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 # A tail too small for a float is still not zero.
@@ -33,8 +34,8 @@ def settle(
     """Apply the rules that all tests share, given the variance of the unscaled statistic."""
     sound = np.isfinite(statistic) & np.isfinite(variance) & (variance >= 0)
     degenerate = sound & (variance == 0)
-    pvalue = np.where(degenerate, 1.0, np.clip(pvalue, SMALLEST_PVALUE, 1.0))
-    return Outcome(statistic, np.where(sound, pvalue, np.nan), degenerate, resampled)
+    pvalue = where(degenerate, 1.0, np.minimum(np.maximum(pvalue, SMALLEST_PVALUE), 1.0))
+    return Outcome(statistic, where(sound, pvalue, np.nan), degenerate, resampled)
 
 
 def oriented(statistic: Floats, alternative: str) -> Floats:

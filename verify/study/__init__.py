@@ -1,4 +1,5 @@
 """The simulation study of Niu, Chakraborty, Dukes and Katsevich, behind `verify study`.
 
-Data moves one way: design → simulation → running → summary → report.
+Data moves one way: design → simulation and later_studies → runner → folder → tables →
+conclusions and agreement → report.
 """

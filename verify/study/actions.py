@@ -6,10 +6,9 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 from verify.errors import UsageError
-from verify.study.design.grid import DESIGNS, FAMILIES, Grid
-from verify.study.design.grid_file import format_grid, read_grid
+from verify.study.design.grid import DESIGNS, FAMILIES, Grid, format_grid, read_grid
 from verify.study.design.paper import paper_grid, quick_grid
-from verify.study.running.folder import Manifest, StudyFolder
+from verify.study.folder import Manifest, StudyFolder
 
 MESSAGES_SHOWN = 5
 
@@ -31,8 +30,8 @@ def run(args: Namespace) -> int:
     if args.scheduler is not None and args.workers:
         raise UsageError("--workers counts local processes, so it cannot go with --scheduler")
 
-    from verify.study.running import runner
-    from verify.study.summary.summarise import summarise
+    from verify.study import runner
+    from verify.study.tables import summarise
 
     selection = runner.Selection(
         args.replicates,
@@ -72,15 +71,14 @@ def _chosen_grid(args: Namespace) -> Grid:
 
 
 def _report(path: Path, reference_file: Path | None) -> None:
-    from verify.study.report.build import write_report
-    from verify.study.summary.agreement import compare, read_reference
-    from verify.study.summary.conclusions import judge
-    from verify.study.summary.summarise import summarise
-    from verify.study.summary.tables import Tables
+    from verify.study.agreement import compare, read_reference
+    from verify.study.conclusions import judge
+    from verify.study.report.pages import write_report
+    from verify.study.tables import Tables, summarise
 
     reference = None if reference_file is None else read_reference(reference_file)
     folder = StudyFolder(path)
-    # A run that has not reached its end has pieces but no tables yet.
+    # A run that has not ended has pieces but no tables yet.
     tables = Tables.load(path) if (path / "rates.csv").exists() else summarise(folder)
     if tables.rates.empty:
         raise UsageError(f"{path} has too few results to report; let its run go on")

@@ -1,7 +1,7 @@
 from verify.checks import Claim
-from verify.engine.checking.roles import conclude
-from verify.engine.recorder import Recorder
+from verify.engine.checking.recorder import Recorder
 from verify.engine.settings import Settings
+from verify.engine.verdicts import judge_check
 
 LIMIT = Claim(id="claim", title="A limit", statement="It converges.")
 FINITE = Claim(id="claim", title="A fact", statement="It holds at each n.", limit=False)
@@ -14,4 +14,4 @@ def check(trial, *quantities, role="instance", claim=LIMIT, seed=0, profile="sta
     measurements = recorder._findings()["measurements"]
     for m in measurements:  # as the evidence file would
         type(m).model_validate(m.model_dump())
-    return *conclude(role, measurements), measurements
+    return *judge_check(role, measurements), measurements

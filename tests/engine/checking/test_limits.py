@@ -131,6 +131,16 @@ def test_the_tolerance_comes_from_the_kind(quantity, limit, tolerance):
         top(tends_to(limit, within=1.1 * tolerance))
 
 
+@pytest.mark.parametrize("limit", [0.001, 0.01, 0.05, 0.999])
+@pytest.mark.parametrize("within", [1e-4, 9e-4, 0.005, 0.01])
+def test_within_only_tightens(limit, within):
+    usual, tight = (
+        tends_to(limit, within=each).settled("size", {}, relaxed=False).resolution
+        for each in (None, within)
+    )
+    assert tight == min(usual, within)
+
+
 @pytest.mark.parametrize(("chance", "verdict"), [(0.01, "supported"), (0.09, "refuted")])
 def test_a_limit_on_one_side(chance, verdict):
     size = Probability("Size", kind="size", within=tends_to(0.05, side="upper"))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.engine.checking.helpers import FINITE
 from verify.checks import Claim, Panel, Picture, Probability, Series, exactly, instance, run
-from verify.engine.recorder import Recorder
+from verify.engine.checking.recorder import Recorder
 from verify.engine.settings import Settings
 
 HALF = Probability("Heads", lambda u: u < 0.5, within=exactly(0.5, resolution=0.02, because="Fair"))

@@ -206,7 +206,7 @@ def test_rates(truth, band, verdict):
 
 
 def test_a_rate_that_does_not_fall_is_refused():
-    with pytest.raises(ValueError, match="function that the quantity falls like"):
+    with pytest.raises(ValueError, match="does not fall, use big_o"):
         check(normal_maximum, Quantile("Error", within=falls_as(math.sqrt)), n=LADDER)
 
 

@@ -18,10 +18,10 @@ from verify.checks import (
     bounded_by,
     exactly,
 )
-from verify.engine.checking import rules
-from verify.engine.checking.roles import conclude
-from verify.engine.recorder import Recorder
+from verify.engine.checking import planning
+from verify.engine.checking.recorder import Recorder
 from verify.engine.settings import Settings
+from verify.engine.verdicts import judge_check
 
 CLAIM = Claim(id="coin", title="A coin", statement="It is fair.")
 LADDER = (1, 4, 16)
@@ -39,7 +39,7 @@ def run(role, chance, n=LADDER, profile="standard", **options):
     recorder = Recorder("coin/test", CLAIM, role, Settings(profile=profile))
     found = recorder.check(coin(chance), Probability("heads", **options), n=n)
     measurements = [m for ladder in found.values() for m in ladder]
-    return conclude(role, measurements), measurements
+    return judge_check(role, measurements), measurements
 
 
 @pytest.mark.parametrize(
@@ -113,10 +113,10 @@ def test_the_thorough_profile_climbs_higher_with_tighter_bands():
 
 
 def test_the_thorough_profile_keeps_a_band_that_it_could_not_decide_if_tighter():
-    band = exactly(0, resolution=0.012, because="Uniform draws.")
+    band = exactly(0, resolution=0.003, because="Uniform draws.")
     distance = Distance("Distance", to=stats.uniform(), within=band)
-    plan = rules.prepared([distance], LADDER, CLAIM, "instance", "thorough")
-    assert plan.quantities[0].within.resolution == 0.012
+    plan = planning.planned([distance], LADDER, CLAIM, "instance", "thorough")
+    assert plan.quantities[0].within.resolution == 0.003
 
 
 def exact(role, holds, cases):

@@ -8,12 +8,15 @@ from statsmodels.stats.contingency_tables import mcnemar
 
 from verify import cli
 from verify.checks import Mean, Probability, Quantile
-from verify.engine.evidence import comparison_text, pairing, store
-from verify.engine.evidence.compare import compare
-from verify.engine.evidence.outcomes import MOST_EVENTS, MOST_NUMBERS, pack, unpack
+from verify.engine.evidence import pairs as pairing
+from verify.engine.evidence import store
+from verify.engine.evidence.compare import compare, is_known_shortfall
+from verify.engine.evidence.pairs import MOST_EVENTS, MOST_NUMBERS, pack, unpack
 from verify.engine.evidence.record import Check, Evidence, Measurement, Subject
-from verify.engine.montecarlo.looks import MISS
-from verify.engine.report.html import write_html
+from verify.engine.report.files import write_html
+from verify.engine.report.summary import as_markdown
+from verify.engine.report.terminal import comparison_lines
+from verify.engine.sampling.looks import MISS
 from verify.errors import UsageError
 
 UNIFORM = np.random.default_rng(0).permutation(8000) / 8000  # so that a rate is exactly as asked
@@ -193,11 +196,12 @@ def test_an_unbounded_mean_is_compared_in_its_own_units():
 
 def test_added_and_removed_checks_are_named():
     old, new = (run(check(size(0.05)), check(id=name)) for name in ("c/gone", "c/fresh"))
-    assert comparison_text.comparison_lines(compare(old, new, "old.json"), every=True) == [
+    assert comparison_lines(compare(old, new, "old.json"), every=True) == [
         "identical  c/a, q at n = 100: 0.05 → 0.05",
         "added      c/fresh: not in the baseline",
         "removed    c/gone: not in the new run",
-        "No regression, against old.json: 1 removed, 1 added, 1 identical.",
+        "If a check was removed on purpose, save a new baseline.",
+        "A check is missing, against old.json: 1 removed, 1 added, 1 identical.",
     ]
 
 
@@ -257,3 +261,119 @@ def test_the_report_shows_the_comparison_as_text(tmp_path):
     for text in ("<i>q", "<u>gone", "<s>fit", "<b>old"):
         assert text not in page
         assert text.replace("<", "&lt;").replace(">", "&gt;") in page
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        ({"kind": "power"}, "worse"),
+        ({"kind": "power", "target": 0.4}, "worse"),  # a survey's target is no reason to lose power
+        ({"kind": "disagreement"}, "better"),
+        ({"better": "higher"}, "worse"),
+        ({"better": "lower", "target": 0.6}, "better"),
+        ({}, "changed"),
+    ],
+)
+def test_a_fall_is_judged_by_the_direction_that_is_better(fields, expected):
+    old, new = (run(check(measured(rate > UNIFORM, **fields))) for rate in (0.5, 0.47))
+    comparison = compare(old, new, "old")
+    assert [change.status for change in comparison.changes] == [expected]
+    assert (comparison.conclusion == "Changed in no known direction") == (expected == "changed")
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_ratio_is_paired_and_without_an_interval_is_never_noise(sign):
+    def ratio(factor, seed=0):
+        values = np.random.default_rng(seed).chisquare([20, 1], (600, 2)) * [factor / 20, 1] * sign
+        estimate = np.divide(*values.mean(axis=0))
+        found = {"estimate": estimate, "interval": (None, None), "outcomes": pack(values)}
+        return size(0, kind="mean", target=1, assumption="finite variances", **found)
+
+    assert (status(ratio(1), ratio(0.25)), status(ratio(3), ratio(1))) == ("worse", "better")
+    assert status(ratio(1), ratio(1)) == "identical"
+    assert status(ratio(1), ratio(0.25, seed=1), seed=1) == "undecided"
+
+
+@pytest.mark.parametrize("read", [lambda u: u < 0.05, lambda u: u])
+def test_outcomes_that_no_longer_agree_are_noticed(read):
+    def caveat(draws):
+        quantity = EVENT if read(draws).dtype == bool else MEAN
+        old, new = (run(check(measured(read(u), quantity, target=0))) for u in (UNIFORM, draws))
+        return compare(old, new, "old").caveat
+
+    assert "cannot be paired" in caveat(np.roll(UNIFORM, 1))
+    assert not caveat(np.abs(UNIFORM + np.random.default_rng(1).normal(0, 0.003, 8000)))
+
+
+def test_a_renamed_check_is_followed_unless_that_is_a_guess():
+    old = check(size(0.05))
+    assert statuses(old, check(size(0.2), id="c/b")) == ["changed", "worse"]
+    assert "cannot be paired" in compare(run(old), run(check(size(0.06), id="c/b")), "old").caveat
+    twins = run(old, check(size(0.05), id="c/b"), check(size(0.05), id="d/a", claim="d"))
+    new = run(check(size(0.05), id="c/c"), twins.checks[2])
+    assert compare(twins, new, "old").conclusion == "A check is missing"
+
+
+@pytest.mark.parametrize("fields", [{"name": "renamed"}, {"n": 101}])
+def test_a_measurement_that_was_given_up_shuts_the_gate(fields):
+    kept = size(0.05, name="kept")
+    old, new = check(kept, size(0.05)), check(kept, size(0.5, **fields))
+    assert statuses(old, new) == ["identical", "added", "undecided"]
+
+
+@pytest.mark.parametrize(
+    ("fields", "is_clear"),
+    [
+        ({"deselected": ["c/b"]}, True),
+        ({"deselected": [], "scope": ["other"]}, True),
+        ({"deselected": [], "scope": ["in/test_b.py::test_a"]}, True),
+        ({"partial": ["Only 1 of 2 checks were selected."]}, True),  # in an older format
+        ({"deselected": [], "scope": ["in"]}, False),
+        ({"deselected": ["c/c"], "partial": ["Only 1 of 2 checks were selected."]}, False),
+    ],
+)
+def test_a_deselected_check_is_not_removed(fields, is_clear):
+    old = run(check(size(0.05)), check(size(0.05), id="c/b", place="in/test_b.py::test_b"))
+    comparison = compare(old, run(old.checks[0], **fields), "old")
+    assert (comparison.is_clear, comparison.deselected) == (is_clear, int(is_clear))
+
+
+def test_a_new_miss_behind_a_known_one_is_worse():
+    def with_second(verdict):
+        first = size(0.2, expected="supported", verdict="refuted")
+        second = size(0.05, name="r", expected="supported", verdict=verdict)
+        return check(first, second, verdict="refuted", passed=False)
+
+    assert statuses(with_second("supported"), with_second("inconclusive"))[0] == "worse"
+
+
+@pytest.mark.parametrize(
+    ("was", "now", "name", "is_known"),
+    [
+        ("refuted", "refuted", "c/a", True),
+        ("refuted", "refuted", "c/renamed", True),
+        ("refuted", "refuted", "d/new", False),
+        ("inconclusive", "refuted", "c/a", False),
+        ("error", "refuted", "c/a", False),
+        ("error", "error", "c/a", False),
+    ],
+)
+def test_only_an_unchanged_shortfall_is_known(was, now, name, is_known):
+    old = check(size(0.2), verdict=was, passed=False)
+    new = check(size(0.2), verdict=now, passed=False, id=name, claim=name[0])
+    assert is_known_shortfall(new, compare(run(old), run(new), "old").changes) == is_known
+
+
+def test_one_fault_is_one_finding_and_stays_text_in_the_summary():
+    name = "a|b <i> @me"
+
+    def at(rate):
+        return run(check(*(size(rate + n / 1e3, name=name, n=n) for n in range(1, 9))))
+
+    comparison = compare(at(0.05), at(0.1), "old")
+    [line] = [line for line in comparison_lines(comparison, every=False) if name in line]
+    assert line.endswith("(and 7 more like it)")
+    text = as_markdown(at(0.1).model_copy(update={"comparison": comparison}), failed=True)
+    _, _, row = [line for line in text.splitlines() if line.startswith("|")]
+    assert r"a\|b \<i\>" in row
+    assert "@me" not in row

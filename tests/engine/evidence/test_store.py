@@ -102,3 +102,23 @@ def test_a_failed_write_leaves_the_previous_file_whole(tmp_path, monkeypatch):
         store.save(store.load(SAMPLE), path)
     assert path.read_text() == "previous"
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_excused_nans_in_format_3_become_a_note_and_no_caveat(tmp_path):
+    excused = (
+        "1,200 replicates held a NaN. They lie outside the event in given=, and were left out with "
+        "the others there."
+    )
+    judged = {
+        "name": "q",
+        "n": 5,
+        "replicates": 72,
+        "expected": "supported",
+        "verdict": "supported",
+    }
+    check = {"id": "a", "claim": "c", "role": "instance", "verdict": "supported", "passed": True}
+    check["measurements"] = [judged | {"advice": excused}, judged | {"advice": f"{excused} Flat."}]
+    (tmp_path / "e.json").write_text(json.dumps({"format": 3, "seed": 0, "checks": [check]}))
+    [found] = store.load(tmp_path / "e.json").checks
+    assert [m.caveat for m in found.measurements] == ["", "Flat."]
+    assert found.notes == [f"q at n = 5: {excused}"] * 2

@@ -124,7 +124,11 @@ def test_ordinary():
     assert replayed["measurements"] == project.checks()["die/loaded"]["measurements"]
 
     listed = command("list", "claims").stdout.splitlines()
-    assert listed == ["Claims", "  coin  A fair coin", "  die   A fair die"]
+    assert [line.partition("  (claims/")[:2] for line in listed] == [
+        ("Claims", ""),
+        ("  coin  A fair coin", "  (claims/"),
+        ("  die   A fair die", "  (claims/"),
+    ]
 
 
 def test_a_check_that_takes_a_few_seconds_shows_progress(project):

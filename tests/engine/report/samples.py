@@ -2,21 +2,9 @@
 
 from statistics import NormalDist
 
-from verify.engine.evidence.record import (
-    Cells,
-    Check,
-    Claim,
-    Erratum,
-    Evidence,
-    Measurement,
-    Panel,
-    Paper,
-    Picture,
-    Search,
-    SearchedLaw,
-    Series,
-    Subject,
-)
+from verify.engine.evidence.claims import Claim, Erratum, Paper
+from verify.engine.evidence.pictures import Cells, Panel, Picture, Series
+from verify.engine.evidence.record import Check, Evidence, Measurement, Search, SearchedLaw, Subject
 
 LADDER = (100, 400, 1600)
 PAPER = Paper(

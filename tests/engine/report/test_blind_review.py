@@ -5,8 +5,7 @@ import pytest
 from tests.engine.report import samples
 from verify.engine.evidence.record import Comparison
 from verify.engine.report.blind_review import for_blind_review
-from verify.engine.report.html import write_html
-from verify.engine.report.latex import write_latex
+from verify.engine.report.files import write_html, write_latex
 
 PATHS = [
     "/home/ada/paper/test_x.py", "/home/ada", "/Users/ada/", "~/ada/x.py", "~ada/x.py",
@@ -44,6 +43,8 @@ def test_a_command_keeps_its_words(command, shown):
     [
         "T/S and/or |x|/n/2, (a)/b/c or a / b /2",
         r"$a /b/c$ and $$x \\ /y/z$$",
+        r"$x$~\eqref{a} and ~\cite{b}",
+        "\\begin{align} x \\\\y\n /b/c \\end{align}",
         "see https://example.org/a/b",
         "1, 2, .../3",
     ],

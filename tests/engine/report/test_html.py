@@ -6,10 +6,9 @@ from pathlib import Path
 import pytest
 
 from tests.engine.report import samples
-from verify.engine.evidence.claim_verdict import limited_to
-from verify.engine.evidence.record import Change, Comparison, Evidence, Subject
+from verify.engine.evidence.record import Change, Comparison, Evidence, Subject, limited_to
 from verify.engine.evidence.store import load
-from verify.engine.report.html import write_html
+from verify.engine.report.files import write_html
 from verify.errors import UsageError
 
 
@@ -163,3 +162,25 @@ def test_a_file_in_place_of_the_folder_is_a_usage_error(tmp_path):
     (tmp_path / "taken").touch()
     with pytest.raises(UsageError, match="not a folder"):
         write_html(samples.passing(), tmp_path / "taken")
+
+
+def test_a_check_that_passed_gives_no_advice_but_keeps_its_caveat(page):
+    stalled = "It has stopped closing. Check the limit and the hypotheses; try a larger n."
+    doubted = "The error is not falling. Check the limit's constants."
+    refuted = {"verdict": "refuted", "expected": "refuted", "advice": stalled}
+    checks = [
+        samples.check("a", "b", "instance", samples.limit(top={"advice": doubted})),
+        samples.check("a", "c", "erratum", samples.limit(top=refuted)),
+    ]
+    text = words_of(page(samples.run([samples.claim("a")], checks)))
+    assert "It has stopped closing." in text
+    assert "larger n" not in text
+    assert "Caveat on Variance ratio − 1: The error is not falling. Check the limit" in text
+    assert text.count("supported, with a caveat") == 3  # the heading, and both tables
+
+
+def test_the_picture_that_a_claim_names_comes_before_its_plots(page):
+    check = samples.instance("a", "curve", pictures=[samples.cloud(), samples.curves()])
+    text = page(samples.run([samples.claim("a", figure="curve")], [check])).split("<article")[1]
+    assert text.count("Curves of t.") == 1
+    assert text.index("Curves of t.") < text.index("plot-rows") < text.index("A cloud.")

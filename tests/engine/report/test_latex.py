@@ -10,9 +10,8 @@ import pytest
 
 from tests.engine.report import samples
 from verify.engine.evidence.record import Change, Comparison, Evidence, Subject
-from verify.engine.report import latex
-from verify.engine.report.html import as_html
-from verify.engine.report.latex import write_latex
+from verify.engine.report import files
+from verify.engine.report.files import as_html, write_latex
 
 SPECIALS = (
     r"[50%] & #1_a^b ~ {c \input{absent} \end{document} $5 and $10 $\input{absent}$ $a^b^c$ "
@@ -51,7 +50,7 @@ def fragment(request, tmp_path_factory):
     """Every kind of check, a display wider than a column, and more claims than letters."""
     one, other = samples.passing(), samples.every_kind()
     wide = "$$" + " + ".join(f"x_{{{k}}}" for k in range(30)) + "$$"
-    bare = [samples.claim(f"lemma-{k}", statement=wide) for k in range(10, 35)]
+    bare = [samples.claim(f"lemma-{k}", statement=wide, paper=None) for k in range(10, 35)]
     claims = [*one.claims, other.claims[-1], *bare]
     claims[3] = claims[3].model_copy(update={"figure": "test_skewed"})
     claims[0] = claims[0].model_copy(update={"main": True})
@@ -81,7 +80,7 @@ def test_the_fragment_fits_a_journals_class_and_keeps_its_heading(
 
 def test_a_brief_appendix_of_35_claims_has_at_most_ten_pages(tmp_path, pdflatex):
     names = [f"theorem-{k}" for k in range(1, 36)]
-    claims = [samples.claim(name, main=k < 7) for k, name in enumerate(names)]
+    claims = [samples.claim(name, main=k < 7, paper=None) for k, name in enumerate(names)]
     pictured = partial(samples.instance, pictures=[samples.curves()])
     makers = (pictured, samples.search, samples.stalled)
     evidence = samples.run(claims, [make(name) for name in names for make in makers])
@@ -175,7 +174,7 @@ def test_the_csv_holds_every_measurement_exactly(appendix):
 def test_a_crash_leaves_the_previous_appendix_whole(tmp_path, monkeypatch):
     write_latex(samples.troubled(), tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    monkeypatch.setattr(latex, "measurements_csv", lambda evidence: 1 / 0)
+    monkeypatch.setattr(files, "measurements_csv", lambda evidence: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         write_latex(samples.saying("new"), tmp_path)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -3,7 +3,8 @@
 import pytest
 
 from tests.engine.report import samples
-from verify.engine.evidence.record import Paper
+from verify.engine.evidence.claims import Paper
+from verify.engine.report.files import as_html
 from verify.engine.report.prose_fields import formula_warnings, with_macros_expanded
 from verify.engine.report.text.prose import literal, paragraphs
 
@@ -43,9 +44,9 @@ def test_macros_are_written_out_as_tex_would(typed, meant):
         (r"$\ip x$", "cannot be expanded"),
         (r"$\read$", r"\input is not known"),
         ("$a^b^c$", "malformed"),
-        (r"$$\begin{cases} a \end{cases}$$", "environments"),
+        (r"\begin{align} \bm x &= \Var X \end{align}", r"\Var is not known"),
+        (r"$$\begin{tikzcd} a \end{tikzcd}$$", "environments"),
         ("$ x^2 $", "no space just inside"),
-        (r"\(x\)", "between dollar signs"),
     ],
 )
 def test_a_formula_printed_as_typed_gets_one_warning(prose, cause):
@@ -69,3 +70,9 @@ def test_a_literal_name_stays_text(name):
     (pieces,) = paragraphs(literal(name))
     assert {piece.kind for piece in pieces} == {"text"}
     assert "".join(piece.content for piece in pieces) == name
+
+
+def test_a_reference_shows_the_number_that_the_paper_gives():
+    paper = Paper(title="T", numbers={"eq:a": "3.1"})
+    claim = samples.claim("a", statement=r"$x$~\eqref{eq:a}", paper=paper)
+    assert "\N{NO-BREAK SPACE}(3.1)" in as_html(samples.run([claim], [samples.exact("a")]))

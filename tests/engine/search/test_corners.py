@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks import corners
 from verify.checks import Claim, Vanishing, instance, run
-from verify.engine.search.far_end import is_free_of_n
+from verify.engine.search.scores import is_free_of_n
 
 LIMIT = Claim(id="limit", title="A limit", statement="")
 

@@ -12,7 +12,7 @@ from scipy import sparse
 from sklearn.compose import make_column_transformer
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.linear_model import Ridge
-from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.model_selection import GridSearchCV, KFold, PredefinedSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
@@ -23,11 +23,19 @@ pytestmark = pytest.mark.filterwarnings("ignore::verify.ValidityWarning")
 X, Y, Z = confounded()
 KEPT = ~np.isin(np.arange(80), [5, 40])
 GAPPY = np.where(KEPT, Z[:, 0], np.nan)
+MASKED = np.ma.array(Z[:, 0], mask=~KEPT)
 NOTE = "Dropped 2 of 80 rows for missing values."
 COLUMNS = {
     "array": GAPPY,
     "list": [v if keep else None for v, keep in zip(GAPPY, KEPT, strict=True)],
-    "masked": np.ma.array(Z[:, 0], mask=~KEPT),
+    "masked": MASKED,
+    "masked entries": list(MASKED),
+    "masked rows": list(MASKED[:, None]),
+    "lists of masked entries": [[value] for value in MASKED],
+    "masked entries in a series": pd.Series(list(MASKED), dtype=object),
+    "masked entries in a dict": {"a": list(MASKED)},
+    "masked records": np.ma.array(Z[:, 0].astype([("a", float)]), mask=[(not k,) for k in KEPT]),
+    "a column named fit": pd.DataFrame({"fit": GAPPY}),
     "null in Float64": pd.Series(GAPPY, dtype="Float64"),
     "NaN in Float64": pd.Series(pd.arrays.FloatingArray(GAPPY, np.zeros(80, dtype=bool))),
     "NaN in double[pyarrow]": pd.Series(pd.arrays.ArrowExtensionArray(pa.array(GAPPY))),
@@ -79,8 +87,21 @@ def test_a_list_of_folds_numbers_the_rows_as_given():
     same(found, verify.gcm(X[KEPT], Y[KEPT], GAPPY[KEPT], cross_fit=KFold(2)))
 
 
-def test_unlabelled_rows_are_dropped_too():
-    found = verify.gcm(X, Y, Z[:, 0], unlabeled=(Y, GAPPY), missing="drop")
+@pytest.mark.parametrize("rows", [slice(None), KEPT])
+def test_predefined_folds_number_the_rows_as_given_or_as_kept(rows):
+    folds = np.arange(80) % 3
+    found = verify.gcm(X, Y, GAPPY, cross_fit=PredefinedSplit(folds[rows]), missing="drop")
+    same(found, verify.gcm(X[KEPT], Y[KEPT], GAPPY[KEPT], cross_fit=PredefinedSplit(folds[KEPT])))
+
+
+def test_known_means_may_be_in_a_column_named_fit():
+    means = pd.DataFrame({"fit": Z[:, 1]})
+    assert verify.gcm(X, Y, Z, x_model=means) == verify.gcm(X, Y, Z, x_model=Z[:, 1])
+
+
+@pytest.mark.parametrize("kind", ["array", "masked rows", "a column named fit"])
+def test_unlabelled_rows_are_dropped_too(kind):
+    found = verify.gcm(X, Y, Z[:, 0], unlabeled=(Y, COLUMNS[kind]), missing="drop")
     expected = verify.gcm(X, Y, Z[:, 0], unlabeled=(Y[KEPT], GAPPY[KEPT]))
     note = "Dropped 2 of 80 unlabelled rows for missing values."
     assert found == replace(expected, notes=(note, *expected.notes))

@@ -15,10 +15,10 @@ def exact_law(weights, means, binary):
     law, lowest = np.ones(1), 0
     for weight, mean in zip(weights.astype(int), means, strict=True):
         steps = chances(mean, binary)[:: -1 if weight < 0 else 1]
-        reach = abs(weight) * (len(steps) - 1)
-        wider = np.zeros(len(law) + reach)
+        span = abs(weight) * (len(steps) - 1)
+        wider = np.zeros(len(law) + span)
         for count, chance in enumerate(steps):
             wider[count * abs(weight) :][: len(law)] += chance * law
         kept = np.flatnonzero(wider > 1e-40)
-        law, lowest = wider[kept[0] : kept[-1] + 1], lowest - reach * (weight < 0) + kept[0]
+        law, lowest = wider[kept[0] : kept[-1] + 1], lowest - span * (weight < 0) + kept[0]
     return lowest + np.arange(len(law)) - weights @ means, law

@@ -2,8 +2,7 @@ import pytest
 
 from tests.study.helpers import GRID
 from verify.errors import UsageError
-from verify.study.design.grid import Cell, Setting
-from verify.study.design.grid_file import read_grid
+from verify.study.design.grid import Cell, Setting, read_grid
 
 HEADER, *ROWS = GRID.splitlines()
 GAUSSIAN = [("null", 0, 0, 0), ("null", 1, 0.5, 0)]

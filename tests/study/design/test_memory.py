@@ -2,9 +2,8 @@ import tracemalloc
 
 import pytest
 
-from verify.study.design.grid import DESIGNS, Cell, Setting
-from verify.study.design.grid_file import bytes_needed
-from verify.study.simulation.main_study import MainStudy
+from verify.study.design.grid import DESIGNS, Cell, Setting, bytes_needed
+from verify.study.simulation import MainStudy
 
 
 @pytest.mark.parametrize(("n", "p"), [(5000, 10), (200, 400), (40, 3000)])

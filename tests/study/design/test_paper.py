@@ -6,7 +6,7 @@ from scipy.special import expit
 from scipy.stats import norm
 
 from verify.cli import main
-from verify.study.design.grid_file import read_grid
+from verify.study.design.grid import read_grid
 from verify.study.design.paper import paper_grid
 
 GRID = paper_grid()

@@ -11,10 +11,9 @@ import pytest
 from tests.study.helpers import SAMPLES
 from verify.cli import main
 from verify.study.design.paper import PAPER_SHAPES
-from verify.study.report.curves import interval
-from verify.study.report.gallery import captioned_figures
-from verify.study.report.panels import abridged, arrange
-from verify.study.summary.tables import Tables
+from verify.study.report.figures import abridged, arrange, interval
+from verify.study.report.pages import captioned_figures
+from verify.study.tables import Tables
 
 AWKWARD = r"ValueError: <script>alert(1)</script> 100% \input{x} & _"
 

@@ -8,7 +8,7 @@ import pytest
 from tests.conftest import LOOPBACK
 from tests.study.helpers import pieces_in, run_arguments, tables_in, wait_until
 from verify.cli import main
-from verify.engine.run import cluster as backend
+from verify.engine.execution import cluster as backend
 
 
 def test_killing_one_of_two_workers_changes_no_result(tmp_path, scheduler, start_worker, unbroken):

@@ -5,11 +5,10 @@ import numpy as np
 import pytest
 
 from tests.study.helpers import SAMPLES, run
-from verify.study.design.grid_file import format_grid
-from verify.study.report.contents import run_section
-from verify.study.running import environment
-from verify.study.running.folder import StudyFolder
-from verify.study.summary.tables import Tables
+from verify.study.design.grid import format_grid
+from verify.study.folder import StudyFolder, this_environment
+from verify.study.report.pages import run_section
+from verify.study.tables import Tables
 
 
 def resume(folder):
@@ -19,7 +18,7 @@ def resume(folder):
 @pytest.mark.parametrize("other_streams", [False, True])
 def test_another_numpy_is_recorded_and_other_streams_are_said(tmp_path, capsys, other_streams):
     folder = shutil.copytree(SAMPLES / "format-2", tmp_path / "study")
-    earlier = environment.this_environment().model_dump()
+    earlier = this_environment().model_dump()
     earlier["versions"]["numpy"] = "0.9"
     if other_streams:
         earlier["streams"]["binomial"] = "other"
@@ -53,9 +52,9 @@ def test_a_changed_sampler_changes_its_digest_alone(monkeypatch):
                 else n - super().binomial(n, 1 - p, size)[::-1]
             )
 
-    before = environment.this_environment()
+    before = this_environment()
     monkeypatch.setattr(np.random, "Generator", Changed)
-    after = environment.this_environment.__wrapped__()
+    after = this_environment.__wrapped__()
     assert [name for name in before.streams if before.streams[name] != after.streams[name]] == [
         "binomial"
     ]

@@ -10,9 +10,8 @@ import pytest
 
 from tests.study.helpers import GRID, SAMPLES, pieces_in, run, run_arguments, tables_in, wait_until
 from verify.estimators.core import LassoDesign
-from verify.study.running.folder import StudyFolder
-from verify.study.summary.summarise import summarise
-from verify.study.summary.tables import Tables
+from verify.study.folder import StudyFolder
+from verify.study.tables import Tables, summarise
 
 COMMAND = [sys.executable, "-c", "import sys; from verify.cli import main; sys.exit(main())"]
 

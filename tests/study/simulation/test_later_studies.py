@@ -4,8 +4,8 @@ import statsmodels.api as sm
 from scipy.special import expit
 from scipy.stats import norm
 
-from verify.engine.montecarlo.streams import Streams
-from verify.study.simulation.later_studies import Asymmetry, SparseData
+from verify.engine.sampling.streams import Streams
+from verify.study.later_studies import Asymmetry, SparseData
 
 DRAWS = 4000
 

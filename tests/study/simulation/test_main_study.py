@@ -6,12 +6,11 @@ import statsmodels.api as sm
 from scipy.special import expit
 from scipy.stats import norm
 
-from verify.engine.montecarlo.streams import Streams
+from verify.engine.sampling.streams import Streams
 from verify.estimators.core import LassoDesign
 from verify.study.design.grid import DESIGNS, Cell, Setting
 from verify.study.design.paper import quick_grid
-from verify.study.simulation.main_study import MainStudy
-from verify.study.simulation.sample import Sample, X, Y
+from verify.study.simulation import MainStudy, Sample, X, Y
 
 N = 120
 CELLS = (Cell("null", 1, 0.7, 0.0), Cell("alternative", 1, 0.5, 0.4))

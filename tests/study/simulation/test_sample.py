@@ -3,8 +3,7 @@ import pytest
 import statsmodels.api as sm
 
 from verify.study.design.grid import Setting
-from verify.study.simulation.fit_errors import shared_error, total_error
-from verify.study.simulation.sample import Sample, X, Y
+from verify.study.simulation import Sample, X, Y, shared_error, total_error
 
 COVARIANCE = 0.6 ** np.abs(np.subtract.outer(range(4), range(4)))
 BETA = [-0.5, 0.5, 0, 0]

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from verify.errors import UsageError
-from verify.study.summary.agreement import compare, read_reference
-from verify.study.summary.tables import REFERENCE_COLUMNS
+from verify.study.agreement import compare, read_reference
+from verify.study.tables import REFERENCE_COLUMNS
 
 
 def table(*rates, nu=0.3, replicates=400, se=None):

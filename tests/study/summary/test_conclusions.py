@@ -3,10 +3,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from verify.study.summary.agreement import read_reference
-from verify.study.summary.conclusions import judge
-from verify.study.summary.tables import Tables
-from verify.study.summary.verdicts import alike, ordered
+from verify.study.agreement import read_reference
+from verify.study.conclusions import alike, judge, ordered
+from verify.study.tables import Tables
 
 
 def pairs(*gaps):

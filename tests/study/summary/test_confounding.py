@@ -4,7 +4,7 @@ import pytest
 from scipy.optimize import brentq
 from scipy.stats import norm
 
-from verify.study.summary.confounding import SELECTION_STUDIES, shared_support_error
+from verify.study.report.confounding import SELECTION_STUDIES, shared_support_error
 
 
 def shift_at(rate):

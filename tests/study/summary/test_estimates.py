@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from verify.study.summary.estimates import calibrated_power, mean, oracle_power, type_one_error
+from verify.study.tables import calibrated_power, mean_error, oracle_power, type_one_error
 
 
 def test_a_failed_replicate_stays_in_the_denominator():
     se = np.sqrt(0.25 / 4)
     assert type_one_error(np.array([0.01, 0.05, 0.2, np.nan])) == (0.5, 4, se, 1)
     assert oracle_power(np.array([-1.97, 1.97, 1.95, np.nan])) == (0.5, 4, se, 1)
-    assert mean(np.array([1.0, 3.0, np.nan])) == pytest.approx((2, 3, 1, 1))
+    assert mean_error(np.array([1.0, 3.0, np.nan])) == pytest.approx((2, 3, 1, 1))
 
 
 def test_power_uses_the_quantiles_of_a_fitted_normal():

@@ -1,1 +1,1 @@
-"""One check: the rules for its bands, its climb along n, and the record of what it found."""
+"""A check as its author writes it: its mark, its `evidence` object and its result."""

@@ -6,12 +6,9 @@ from typing import Any
 import numpy as np
 
 from verify.arrays import Floats
-from verify.engine.evidence.record import Measurement, Panel, Picture, Series
-from verify.engine.montecarlo.distributions import cdf_with_left_limit, quantiles_of
-
-
-def _rounded(values: Any) -> list[float]:
-    return [float(f"{value:.4g}") for value in values]
+from verify.engine.evidence.pictures import Panel, Picture, Series, rounded
+from verify.engine.evidence.record import Measurement
+from verify.engine.quantities.distributions import cdf_with_left_limit, quantiles_of
 
 
 def distribution_panel(n: int, sample: Floats, limit: Any) -> Panel:
@@ -22,16 +19,16 @@ def distribution_panel(n: int, sample: Floats, limit: Any) -> Panel:
         Series(
             label="given one draw",
             style="draw",
-            x=_rounded(grid),
-            y=_rounded(np.searchsorted(row, grid, side="right") / len(row)),
+            x=rounded(grid),
+            y=rounded(np.searchsorted(row, grid, side="right") / len(row)),
         )
         for row in np.sort(sample[:6], axis=-1)
     ]
     theory = Series(
         label="limit",
         style="theory",
-        x=_rounded(grid),
-        y=_rounded(cdf_with_left_limit(limit, grid)[0]),
+        x=rounded(grid),
+        y=rounded(cdf_with_left_limit(limit, grid)[0]),
     )
     return Panel(title=f"n = {n}", series=[*draws, theory])
 
@@ -76,9 +73,7 @@ def curve_picture(
         Pass it to `evidence.show`.
     """
     grid = np.linspace(min(x), max(x), 61)
-    theory = Series(
-        label="formula", style="theory", x=_rounded(grid), y=_rounded(map(formula, grid))
-    )
+    theory = Series(label="formula", style="theory", x=rounded(grid), y=rounded(map(formula, grid)))
     panels = []
     for rung in zip(*measured, strict=False):  # with `up_to` some ladders go higher
         low, high = zip(*(m.interval for m in rung if m.interval), strict=True)
@@ -86,9 +81,9 @@ def curve_picture(
             label="simulated",
             style="estimate",
             x=list(x),
-            y=_rounded(m.estimate for m in rung),
-            low=_rounded(low),
-            high=_rounded(high),
+            y=rounded(m.estimate for m in rung),
+            low=rounded(low),
+            high=rounded(high),
         )
         panels.append(Panel(title=f"n = {rung[0].n}", series=[theory, points]))
     return Picture(caption=caption, x_label=x_label, y_label=y_label, panels=panels)

@@ -3,10 +3,21 @@
 import math
 from collections.abc import Iterator
 
-from verify.engine.evidence import change
-from verify.engine.evidence.record import Change, Check, Comparison, Evidence, Status, Subject
+from verify.engine.evidence import change, matching, tradeoffs
+from verify.engine.evidence.change import Pairing
+from verify.engine.evidence.record import (
+    Change,
+    Check,
+    Comparison,
+    Evidence,
+    Measurement,
+    Status,
+    Subject,
+)
 from verify.errors import UsageError
 from verify.numpy_streams import streams_may_differ
+
+_RENAMED = "renamed from "
 
 
 def require_comparable(
@@ -26,25 +37,45 @@ def compare(old: Evidence, new: Evidence, baseline: str) -> Comparison:
     """`baseline` is the name under which the old run is shown."""
     require_comparable(old, new.subject, new.law, baseline)
     unpaired = _why_unpaired(old, new)
-    before, after = ({check.id: check for check in run.checks} for run in (old, new))
+    pairing: Pairing = "none" if unpaired else "known" if new.fingerprint else "presumed"
+    before, present = {c.id: c for c in old.checks}, {c.id for c in new.checks}
+    accounted_for = {*present, *new.unfinished, *(new.deselected or ())}
+    missing = [check for check in old.checks if check.id not in accounted_for]
     changes: list[Change] = []
-    for name, check in after.items():
-        if name in before:
-            changes += _of_check(before[name], check, same_data=not unpaired)
+    for check in new.checks:
+        if not (earlier := before.get(check.id) or matching.former_self(check, missing)):
+            changes.append(Change(check=check.id, status="added", detail="not in the baseline"))
+            continue
+        if earlier.id != check.id:
+            present.add(earlier.id)
+            changes.append(Change(check=check.id, status="changed", detail=_RENAMED + earlier.id))
+        changes += _of_check(earlier, check, pairing)
+    deselected = 0
+    for check in (check for check in old.checks if check.id not in present):
+        if check.id in new.unfinished:
+            changes.append(Change(check=check.id, status="undecided", detail="it did not finish"))
+        elif matching.is_deselected(check, new):
+            deselected += 1
         else:
-            changes.append(Change(check=name, status="added", detail="not in the baseline"))
-    for name in (name for name in before if name not in after):
-        if name in new.unfinished:
-            changes.append(Change(check=name, status="undecided", detail="it did not finish"))
-        else:
-            changes.append(Change(check=name, status="removed", detail="not in the new run"))
+            changes.append(Change(check=check.id, status="removed", detail="not in the new run"))
     return Comparison(
         baseline=baseline,
         subject=old.subject.name if old.subject else None,
         unpaired=unpaired,
+        min_replicates=(old.min_replicates, new.min_replicates),
         rule=change.RULE,
         changes=changes,
+        deselected=deselected,
     )
+
+
+def is_known_shortfall(check: Check, changes: list[Change]) -> bool:
+    """Whether a check that did not pass fell as short in the baseline. An error never counts."""
+    own = [each for each in changes if each.check == check.id]
+    # What is said of a whole check is that it is new, or that its verdict is.
+    is_new = any(not (each.name or each.detail.startswith(_RENAMED)) for each in own)
+    is_unmeasured = check.verdict == "error" or check.cut_short
+    return not (is_new or is_unmeasured or any(each.shuts_the_gate for each in own))
 
 
 def _what_was_checked(subject: Subject | None, law: str | None) -> str:
@@ -69,8 +100,8 @@ def _why_unpaired(old: Evidence, new: Evidence) -> str:
     return ""
 
 
-def _of_check(old: Check, new: Check, *, same_data: bool) -> list[Change]:
-    changes = list(_of_measurements(old, new, same_data=same_data))
+def _of_check(old: Check, new: Check, pairing: Pairing) -> list[Change]:
+    changes = list(_of_measurements(old, new, pairing))
     if new.cut_short:
         # One line stands for all that the budget cut off, so that it cannot bury a finding.
         kept = [each for each in changes if each.status not in ("removed", "undecided")]
@@ -80,13 +111,23 @@ def _of_check(old: Check, new: Check, *, same_data: bool) -> list[Change]:
             return kept
         changes = kept
     if old.verdict == new.verdict:
-        return changes
+        return [*_new_misses(old, new, changes), *changes]
     status, detail = _of_verdict(old, new)
     # After an error, a search or a climb, no measurement need show why the verdict differs.
     is_shown = any(each.status == status for each in changes)
     if is_shown and {old.verdict, new.verdict} == {"supported", "refuted"}:
         return changes
     return [Change(check=new.id, status=status, detail=detail), *changes]
+
+
+def _new_misses(old: Check, new: Check, changes: list[Change]) -> list[Change]:
+    """Behind a verdict that was bad already, something else may have stopped passing."""
+    before, after = (
+        {m.name for m in c.measurements if m.verdict != m.expected} for c in (old, new)
+    )
+    shown = {each.name for each in changes if each.status == "worse"}
+    names = [] if new.cut_short or new.searches else sorted(after - before - shown)
+    return [Change(check=new.id, status="worse", detail=f"{name} now fails too") for name in names]
 
 
 def _of_verdict(old: Check, new: Check) -> tuple[Status, str]:
@@ -108,21 +149,39 @@ def _has_other_bands(old: Check, new: Check) -> bool:
     return bool({name for name, _ in before - after} & {name for name, _ in after - before})
 
 
-def _of_measurements(old: Check, new: Check, *, same_data: bool) -> Iterator[Change]:
-    before, after = ({(m.name, m.n, m.law): m for m in check.measurements} for check in (old, new))
-    for key in after | before:
-        was, now = before.get(key), after.get(key)
-        if not (was and now):
-            found = {"status": "added" if now else "removed"}
-        elif (was.kind, was.level) != (now.kind, now.level):
-            found = {"status": "changed", "detail": "it is now another kind of quantity"}
-        elif new.role in ("control", "erratum") or now.basis == "arithmetic":
-            found = change.by_verdict(was, now)
-        else:
-            found = change.by_numbers(was, now, same_data=same_data)
+def _of_measurements(old: Check, new: Check, pairing: Pairing) -> Iterator[Change]:
+    before, after = (
+        {(m.name, m.n, m.law): m for m in check.measurements if tradeoffs.is_compared(m)}
+        for check in (old, new)
+    )
+    common = {name for name, _, _ in before.keys() & after.keys()}
+    changes = []
+    for key, any_one in (after | before).items():
+        was, now, shown = before.get(key), after.get(key), after.get(key, any_one)
+        found: dict[str, object] = {"status": "added" if now else "removed"}
+        if was and now:
+            found = _of_pair(was, now, new, pairing, is_renamed=old.id != new.id)
+        elif was and matching.is_dropped(was, old, new, is_measured=was.name in common):
+            found = {"status": "undecided", "detail": "it is no longer measured"}
         if new.cut_short and now and now.verdict == "inconclusive":
             is_a_finding = found["status"] == "worse" and new.role == "instance"
             found = found if is_a_finding else {"status": "undecided"}
-        place = {"check": new.id, "name": key[0], "n": key[1]}
+        place = {"check": new.id, "name": shown.name, "quantity": shown.quantity, "n": shown.n}
         estimates = {"old": was and was.estimate, "new": now and now.estimate}
-        yield Change.model_validate(place | estimates | found)
+        changes.append((shown, Change.model_validate(place | estimates | found)))
+    return tradeoffs.allowed_for(changes)
+
+
+def _of_pair(
+    was: Measurement, now: Measurement, check: Check, pairing: Pairing, *, is_renamed: bool
+) -> dict[str, object]:
+    if (was.kind, was.level) != (now.kind, now.level):
+        detail = "it is now another kind of quantity"
+        return {"status": "changed", "detail": detail, "is_undirected": True}
+    if (check.role in ("control", "erratum") and not now.entry) or now.basis == "arithmetic":
+        return change.by_verdict(was, now)
+    # A check's own random numbers derive from its id.
+    has_other_data = is_renamed and not (now.outcomes and now.outcomes.stream)
+    found = change.by_numbers(was, now, "none" if has_other_data else pairing)
+    is_lost = has_other_data and found["status"] == "within noise"
+    return found | {"lost_pairing": True} if is_lost else found

@@ -1,16 +1,20 @@
-"""What `evidence.json` holds. Reports are drawn from this alone.
+"""What a run found: its measurements, its checks, and its comparison with a baseline."""
 
-Fields marked "prose" may hold TeX mathematics between dollar signs. All other text is plain.
-"""
-
+import math
 from base64 import b64decode
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
-from verify.engine.montecarlo.bands import Kind
+from verify.engine.bands import Kind
+from verify.engine.estimate import Better, Estimate, Side
+from verify.engine.evidence import Ends, Record
+from verify.engine.evidence.claims import Claim
+from verify.engine.evidence.moments import Moment
+from verify.engine.evidence.pictures import Picture
 
-FORMAT = 3
+FORMAT = 4
 WORST_AT_EACH_N = " (worst law at each n)"  # ends the name of each measurement of a uniform search
 
 Verdict = Literal["supported", "refuted", "inconclusive", "error"]
@@ -20,11 +24,8 @@ Basis = Literal["exact", "bound", "limit", "slope", "strict", "rate", "arithmeti
 Status = Literal[
     "identical", "within noise", "changed", "better", "worse", "added", "removed", "undecided"
 ]  # fmt: skip
-Ends = tuple[float | None, float | None]  # None is an open end
-
-
-class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+FailOn = Literal["verdict", "regression", "change"]
+QUIET: tuple[Status, ...] = ("within noise", "identical")
 
 
 class Outcomes(Record):
@@ -35,13 +36,39 @@ class Outcomes(Record):
     data: str  # base64
     level: Annotated[float, Field(gt=0, lt=1)] | None = None  # of a quantile; None for a mean
     stream: str = ""  # whose replicates these are, if not the check's own
+    denominators: str = ""  # of a ratio of means, encoded as `data` is
+    left_out: str = ""  # bits that mark the replicates with no outcome
 
     @model_validator(mode="after")
     def _data_is_whole(self) -> Self:
         length = (self.count + 7) // 8 if self.encoding == "bits" else 4 * self.count
-        if len(b64decode(self.data, validate=True)) != length:
+        parts = [(self.data, length), (self.denominators or self.data, length)]
+        parts += [(self.left_out, (self.count + 7) // 8)] if self.left_out else []
+        if any(len(b64decode(text, validate=True)) != size for text, size in parts):
             raise ValueError(f"data does not hold {self.count} outcomes")
         return self
+
+
+class TableEntry(Record):
+    """Where a measurement stands in a table of `evidence.evaluate`."""
+
+    table: int = 1  # counted within its check
+    method: str
+    measure: str
+    mcse: float | None = None  # the Monte Carlo standard error
+    # This method's value less that of the first, on the same data sets.
+    difference: float | None = None
+    difference_mcse: float | None = None
+    spread: float | None = None  # of the estimates, which gives a bias its units
+
+
+class RegionOfLaws(Record):
+    """Where a measurement of `evidence.certify` was taken."""
+
+    between: dict[str, tuple[float, float]]  # each parameter's least and greatest mean
+    certified: dict[str, tuple[float, float]] = {}  # the part in which the band is shown to hold
+    laws: int  # in its grid
+    finding: str  # what holds there, in words
 
 
 class Measurement(Record):
@@ -50,7 +77,7 @@ class Measurement(Record):
     name: str  # with n, unique in its check: the quantity's name and whatever sets this one apart
     quantity: str = ""  # the quantity's own name; `name` by default
     parameters: dict[str, float | str] = {}  # the point of `over` at which it was taken
-    law: str = ""  # in a search, the law that it was taken on
+    law: str = ""  # in a search or a region, the law that it was taken on
     n: Annotated[int, Field(gt=0)] | None = None
     replicates: Annotated[int, Field(ge=0)]  # in exact arithmetic, the count of cases
     estimate: float | None = None
@@ -66,18 +93,27 @@ class Measurement(Record):
     level: float | None = None  # of a quantile
     # A hypothesis shows that the law qualifies; a known value is a control's predicted wrong value.
     purpose: Literal["conclusion", "hypothesis", "known value"] = "conclusion"
+    hypothesis: str = ""  # its name in the claim, if it has one
     # Both are None where nothing is decided: without a band, and below the top n of a limit or
     # a control.
     expected: Verdict | None = None
     verdict: Verdict | None = None
-    advice: str = ""  # why the verdict fell as it did and what to do, where the numbers do not say
+    # Why the verdict fell as it did and what to do, where the numbers do not say. It is empty on a
+    # plain pass, so on a pass it is a caveat.
+    advice: str = ""
+    moments: list[Moment] = []  # of a distance that should be 0: the law's centre and spread
     method: str = ""  # how the interval was made
     assumption: str = ""  # what the interval rests on, if it does not hold for every law
     inner: int | None = None  # the most draws taken given one F_n
     given: int | None = None  # of a conditional quantity, the replicates in which its event held
     degenerate: int = 0  # replicates whose sample had no variation
     counterexample: str | None = None
-    side: Literal["both", "upper", "lower"] = "both"  # where a gap from the target counts
+    side: Side = "both"  # where a gap from the target counts
+    better: Better | None = None  # a comparison goes by this, and else by the target
+    entry: TableEntry | None = None
+    # Unless a `law` of it refutes the claim, the interval holds at every law, the estimate is the
+    # worst, and the replicates are those of the whole grid.
+    region: RegionOfLaws | None = None
     outcomes: Outcomes | None = None
 
     @model_validator(mode="before")
@@ -87,98 +123,9 @@ class Measurement(Record):
             return {**data, "quantity": data.get("name")}
         return data
 
-
-class Series(Record):
-    """A line, a set of points or a histogram in one panel of a picture.
-
-    Parameters
-    ----------
-    label
-        Its name in the picture's key. Series with the same label and style share one entry.
-    style
-        "theory" is a dashed line, and "draw" is one of many thin lines. "estimate" gives a marker
-        for each point, "dots" a cloud of small points, and "bars" a histogram with a bar centred
-        on each x.
-    x, y
-        The coordinates, which must be finite.
-    low, high
-        The ends of an interval around each y, for the style "estimate".
-    """
-
-    label: str
-    style: Literal["theory", "draw", "estimate", "dots", "bars"]
-    x: list[float]
-    y: list[float]
-    low: list[float] | None = None
-    high: list[float] | None = None
-
-    @model_validator(mode="after")
-    def _lengths_agree(self) -> Self:
-        if any(v is not None and len(v) != len(self.x) for v in (self.y, self.low, self.high)):
-            raise ValueError("x, y, low and high must have one length")
-        return self
-
-
-class Cells(Record):
-    """A map of values over a grid, drawn as shaded cells.
-
-    Parameters
-    ----------
-    label
-        What the values are, for the picture's key.
-    x, y
-        The centres of the columns and of the rows.
-    values
-        `values[i][j]` belongs to `y[i]` and `x[j]`.
-    """
-
-    label: str
-    x: list[float]
-    y: list[float]
-    values: list[list[float]]
-
-    @model_validator(mode="after")
-    def _shape_agrees(self) -> Self:
-        if [len(row) for row in self.values] != [len(self.x)] * len(self.y):
-            raise ValueError("values must have a row for each y and a column for each x")
-        return self
-
-
-class Panel(Record):
-    """One plot of a picture.
-
-    Parameters
-    ----------
-    title
-        Plain text above the plot, such as "n = 100".
-    series
-        The lines and points to draw.
-    cells
-        A map to draw beneath them.
-    """
-
-    title: str = ""
-    series: list[Series] = []
-    cells: Cells | None = None
-
-
-class Picture(Record):
-    """Panels side by side on shared axes, which `evidence.show` adds to the report.
-
-    Parameters
-    ----------
-    caption
-        What is plotted, on which law and at which n. It may hold TeX between dollar signs.
-    x_label, y_label
-        The names of the axes, in plain text.
-    panels
-        The plots, from left to right.
-    """
-
-    caption: str  # prose
-    x_label: str
-    y_label: str
-    panels: list[Panel]
+    @property
+    def caveat(self) -> str:
+        return self.advice if self.verdict == self.expected == "supported" else ""
 
 
 class SearchedLaw(Record):
@@ -188,6 +135,8 @@ class SearchedLaw(Record):
     parameters: dict[str, float | str] = {}
     # Its cheap score, in tolerances from the target: above 1 looks outside. None if it raised.
     score: float | None = None
+    scored_at: int | None = None  # the n of that score
+    may_be_noise: bool = False  # the score's own interval reaches the target
     # Only the laws judged afresh have a verdict and an n: the n reached, or needed if supported.
     verdict: Verdict | None = None
     n: int | None = None
@@ -216,7 +165,7 @@ class Check(Record):
     role: Role
     title: str = ""
     law: str = ""  # prose
-    breaks: str = ""  # prose: the hypothesis that a control breaks
+    breaks: str = ""  # prose, or a name: the hypothesis that its law breaks
     verdict: Verdict | None  # a survey has none; a control that passes is "refuted"
     passed: bool
     measurements: list[Measurement]
@@ -226,143 +175,19 @@ class Check(Record):
     error: str | None = None
     cut_short: bool = False  # a time budget or an interrupt stopped it
     replay: str = ""
+    reused: bool = False  # from an earlier run, since nothing that it depends on had changed
+    reused_from: str = ""  # when it was made: ISO 8601, UTC
+    place: str = ""  # as in "checks/test_a.py::test_b", if it is a user's and in the run's folder
     seconds: float = 0.0
 
-
-class Erratum(Record):
-    """How a published statement is wrong. The text may hold TeX between dollar signs.
-
-    Parameters
-    ----------
-    summary
-        The mistake, in one sentence. Claims whose errata have the same summary share one entry in
-        the report.
-    printed
-        The statement as it was published.
-    correction
-        What it should say.
-    counterexample
-        A law on which the published statement fails. A check marked `@erratum` exhibits it.
-    consequences
-        What depends on the statement, and whether that survives.
-    weight
-        A "correction" changes what is claimed, a "clarification" fixes a reading, and a "slip" is
-        a mistake of wording.
-    """
-
-    summary: str
-    printed: str
-    correction: str
-    counterexample: str
-    consequences: str
-    weight: Literal["correction", "clarification", "slip"] = "correction"
-
-
-class Paper(Record):
-    r"""Where claims come from. The report takes its title and its order from here.
-
-    Parameters
-    ----------
-    title
-        The title of the page and of the appendix.
-    citation
-        It is printed as given, so leave it empty for blind review if it names you.
-    topics
-        The id of every claim, by topic and in order, as in `{"Limits": ["theorem-1"]}`. A run
-        that lacks one of these claims is reported as partial.
-    macros
-        TeX macros for the claims' formulas, as in `{"E": r"\mathbb{E}"}`.
-    """
-
-    model_config = ConfigDict(extra="forbid")
-
-    title: str
-    citation: str = ""
-    topics: dict[str, list[str]] = {}
-    macros: dict[str, str] = {}
+    @property
+    def caveats(self) -> list[str]:
+        return caveats_of(self.measurements)
 
     @property
-    def claim_ids(self) -> list[str]:
-        return [name for names in self.topics.values() for name in names]
-
-
-class Claim(Record):
-    """A statement to check. Checks name it, and the report groups them under it.
-
-    All arguments are given by keyword.
-
-    Parameters
-    ----------
-    id
-        A name that no other claim has. A check's id is `claim-id/function-name`, and its random
-        numbers derive from that id, so changing either name changes them.
-    title
-        What the claim says, in one line of plain text.
-    statement
-        The claim in full, as corrected if it has an erratum. It may hold TeX between dollar signs.
-    label
-        A word or two by which the report refers to the claim. By default an id such as
-        "theorem-2" gives "Theorem 2", and any other claim is called by its title.
-    limit
-        Whether the claim is about n → ∞. If so, an instance needs three or more sample sizes
-        that span a factor of 16. Pass False for a claim that holds at each n.
-    main
-        Whether this is a main result. Each main result has a figure at the top of the page and in
-        the brief appendix. If no claim is marked, the report chooses up to six.
-    figure
-        What that figure shows; giving it also marks the claim as a main result. The name of a
-        check's function gives the last picture that the check shows, or its plot if it shows
-        none. The name of a quantity gives that quantity's plots. The default is a picture that an
-        instance shows, or else the conclusion that most checks measure. If a check fails, the
-        figure shows the failure instead. A name that matches nothing gets a warning.
-    paper
-        The `Paper` that the claim comes from, which gives `topic` and `source` their defaults.
-    topic
-        The heading under which the report lists the claim.
-    source
-        A citation.
-    uses
-        The ids of the claims on which its proof rests. The report draws them as a diagram.
-    remark
-        How to read the statement. It may hold TeX between dollar signs.
-    erratum
-        An `Erratum`, if the statement is wrong as it was published.
-    """
-
-    model_config = ConfigDict(extra="forbid")
-
-    id: str
-    title: str
-    statement: str  # prose
-    topic: str = ""
-    source: str = ""
-    uses: list[str] = []
-    limit: bool = True
-    erratum: Erratum | None = None
-    remark: str = ""  # prose
-    paper: Paper | None = None
-    main: bool = False
-    label: str = ""
-    figure: str = ""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _defaults_from_the_paper(cls, data: Any) -> Any:
-        if not (isinstance(data, dict) and isinstance(paper := data.get("paper"), Paper)):
-            return data
-        topic = next((topic for topic, ids in paper.topics.items() if data.get("id") in ids), "")
-        return {"topic": topic, "source": paper.citation, **data}
-
-
-def in_paper_order(claims: list[Claim]) -> list[Claim]:
-    """Each paper's claims together, as it lists them. Others keep the order given."""
-    papers = [claim.paper for claim in claims]
-
-    def place(claim: Claim) -> tuple[int, int]:
-        listed = claim.paper.claim_ids if claim.paper else []
-        return papers.index(claim.paper), [*listed, claim.id].index(claim.id)
-
-    return sorted(claims, key=place)
+    def meets_hypotheses(self) -> bool:
+        """Only such a check speaks for its claim, or against it."""
+        return self.role == "instance" and not self.breaks
 
 
 class Change(Record):
@@ -370,6 +195,7 @@ class Change(Record):
 
     check: str
     name: str = ""
+    quantity: str = ""
     n: int | None = None
     status: Status  # "changed" is a real move that is neither better nor worse
     old: float | None = None
@@ -378,6 +204,16 @@ class Change(Record):
     margin: float | None = None
     pairs: int = 0  # replicates compared in pairs
     detail: str = ""
+    is_undirected: bool = False  # it moved, and nothing says which way is better
+    lost_pairing: bool = False  # it should have been paired, but the outcomes hardly agree
+
+    @property
+    def shuts_the_gate(self) -> bool:
+        """A check that is gone could have shown anything."""
+        return self.status in ("worse", "undecided") or (self.status, self.name) == ("removed", "")
+
+    def fails(self, fail_on: FailOn) -> bool:
+        return self.status not in QUIET if fail_on == "change" else self.shuts_the_gate
 
 
 class Comparison(Record):
@@ -386,8 +222,10 @@ class Comparison(Record):
     baseline: str  # the file's name, as given
     subject: str | None = None  # the name of the baseline's
     unpaired: str = ""  # why the runs saw different data; empty when they saw the same
+    min_replicates: tuple[int, int] = (0, 0)  # of the baseline, and of the new run
     rule: str = ""  # what counted as worse
     changes: list[Change]
+    deselected: int = 0  # checks of the baseline that the new run was not asked to make
 
     @property
     def regressed(self) -> bool:
@@ -397,23 +235,55 @@ class Comparison(Record):
     def is_clear(self) -> bool:
         """Whether the gate opens. One that compared nothing, or was cut short, stays shut."""
         statuses = {change.status for change in self.changes}
-        return bool(statuses - {"added", "removed"}) and not statuses & {"worse", "undecided"}
+        is_shut = any(change.shuts_the_gate for change in self.changes)
+        return bool(statuses - {"added", "removed"}) and not is_shut
 
     @property
     def conclusion(self) -> str:
+        statuses = {change.status for change in self.changes}
         if self.is_clear:
-            return "No regression"
+            is_undirected = any(change.is_undirected for change in self.changes)
+            return "Changed in no known direction" if is_undirected else "No regression"
         if self.regressed:
             return "Regression found"
-        is_cut = any(change.status == "undecided" for change in self.changes)
-        return "Undecided" if is_cut else "Nothing in common to compare"
+        if "undecided" in statuses:
+            return "Undecided"
+        has_common = statuses - {"added", "removed"}
+        return "A check is missing" if has_common else "Nothing in common to compare"
 
     @property
     def caveat(self) -> str:
-        return self.unpaired and (
-            f"The runs cannot be paired, because {self.unpaired}. They were compared by their "
-            "intervals alone, which can miss a small loss."
-        )
+        """What the comparison could not see."""
+        changes, (before, now) = self.changes, self.min_replicates
+        sentences = [
+            (
+                f"The baseline has min-replicates {before} and this run has {now}, so estimates "
+                "can differ although the code does not.",
+                before != now,
+            ),
+            (
+                f"The runs cannot be paired, because {self.unpaired}. They were compared by their "
+                "intervals alone, which can miss a small loss.",
+                self.unpaired,
+            ),
+            (
+                "Some measurements cannot be paired, so a small loss can pass for noise. That "
+                "happens when a check is renamed, or its code draws other numbers from rng; "
+                "evidence.evaluate keeps a method's data the same in both cases.",
+                any(change.lost_pairing for change in changes),
+            ),
+            (
+                "A change with no known direction may be a regression. A quantity gets one from "
+                "better=, and --fail-on change refuses any change.",
+                any(change.is_undirected for change in changes),
+            ),
+            (
+                "If a check was removed on purpose, save a new baseline.",
+                any(change.status == "removed" and not change.name for change in changes),
+            ),
+            (f"This run left out {self.deselected} of the baseline's checks.", self.deselected),
+        ]
+        return " ".join(sentence for sentence, applies in sentences if applies)
 
 
 class Subject(Record):
@@ -429,6 +299,7 @@ class Evidence(Record):
     format: int = FORMAT
     seed: int
     profile: str = "standard"
+    min_replicates: int = 0  # that each measurement was to have before it was first read
     subject: Subject | None = None
     law: str | None = None  # the law on which the subject was checked
     fingerprint: list[float] = []  # of a fixed draw from that law, to tell if the law has changed
@@ -439,6 +310,9 @@ class Evidence(Record):
     miss_probability: float = 1e-6  # of each interval
     partial: list[str] = []  # why this is not a whole run; empty when it is one
     unfinished: list[str] = []  # ids of selected checks that have no result
+    scope: list[str] = []  # the paths from which checks were collected; empty for any
+    deselected: list[str] | None = None  # ids of checks that were found and left out, if known
+    for_other_profiles: list[str] = []  # those of them that are no part of this profile
     claims: list[Claim] = []
     checks: list[Check]
     comparison: Comparison | None = None
@@ -448,4 +322,38 @@ class Evidence(Record):
         """The union bound on the chance that any interval misses, of those that assume nothing."""
         measurements = [m for check in self.checks for m in check.measurements]
         intervals = sum(m.interval is not None and not m.assumption for m in measurements)
+        intervals += sum(len(m.moments) for m in measurements)
         return min(1.0, intervals * self.miss_probability)
+
+
+def checks_of(claim: Claim, evidence: Evidence) -> list[Check]:
+    order = ["instance", "control", "erratum", "survey"]
+    found = [check for check in evidence.checks if check.claim == claim.id]
+    return sorted(found, key=lambda check: (order.index(check.role), not check.meets_hypotheses))
+
+
+def limited_to(claim_ids: list[str], evidence: Evidence) -> Evidence:
+    """The same run, with only what bears on the chosen claims."""
+    return evidence.model_copy(
+        update={
+            "claims": [claim for claim in evidence.claims if claim.id in claim_ids],
+            "checks": [check for check in evidence.checks if check.claim in claim_ids],
+            "unfinished": [c for c in evidence.unfinished if c.rpartition("/")[0] in claim_ids],
+        }
+    )
+
+
+def estimate_of(measurement: Measurement) -> Estimate:
+    """With NaN for a missing estimate, and infinities for open ends."""
+    value, (low, high) = measurement.estimate, measurement.interval or (None, None)
+    return Estimate(
+        math.nan if value is None else value,
+        -math.inf if low is None else low,
+        math.inf if high is None else high,
+    )
+
+
+def caveats_of(measurements: Iterable[Measurement]) -> list[str]:
+    """Where a pass says less than it seems to. Each quantity gives the one at its largest n."""
+    last = {m.name: m.caveat for m in measurements if m.caveat}
+    return [f"{name}: {caveat}" for name, caveat in last.items()]

@@ -1,6 +1,6 @@
 """Reading a run's options. `pytest_dcrt_verify` declares them."""
 
-from collections.abc import Callable
+import os
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import Any
 
 import pytest
 
-from verify.engine.settings import Settings, parse_budget, parse_seed
+from verify.engine.settings import Settings, parse_budget, parse_min_replicates, parse_seed
 from verify.errors import UsageError
 from verify.files import prepare_folder
 
@@ -17,22 +17,22 @@ from verify.files import prepare_folder
 class Extension:
     """What a plugin outside the engine adds to a run."""
 
-    option: str | None = None  # the run makes only the checks marked `verify_needs(option)`
-    offers: frozenset[str] = frozenset()  # what else such a mark may ask for
-    declare: Callable[..., Any] | None = None  # makes the `Declared` that each is given
+    # It collects its own checks. They share their time in one process, and call users' code.
+    has_own_checks: bool = False
     replay_options: dict[str, str] = field(default_factory=dict)
     evidence_fields: dict[str, Any] = field(default_factory=dict)
     law: str = ""  # prose that opens the description of every check
     heading: str = ""  # a line above the verdicts in the terminal
 
 
+_FILES = ("junit", "summary", "save-baseline")
 _EXTENSION, _WORKERS = pytest.StashKey[Extension](), pytest.StashKey[Any]()
 
 
 def extend(config: pytest.Config, extension: Extension) -> None:
-    """Declared checks share their time in one process, so -n counts the runner's workers."""
+    """For an extension with its own checks, -n counts the runner's workers."""
     config.stash[_EXTENSION], config.stash[_WORKERS] = extension, workers_asked(config)
-    if extension.declare and workers_asked(config):
+    if extension.has_own_checks and workers_asked(config):
         config.option.numprocesses, config.option.dist, config.option.tx = 0, "no", []
 
 
@@ -47,10 +47,12 @@ def workers_asked(config: pytest.Config) -> Any:
 
 def settings_of(config: pytest.Config) -> Settings:
     seed, profile = config.getoption("verify_seed"), config.getoption("verify_profile")
+    least = config.getoption("verify_min_replicates")
     return Settings(
         seed=0 if seed is None else parse_seed(seed),
         profile="standard" if profile is None else profile,
         recipe=config.getoption("verify_recipe"),
+        min_replicates=0 if least is None else parse_min_replicates(least),
     )
 
 
@@ -70,6 +72,16 @@ def command_words(config: pytest.Config, selection: list[str]) -> list[str]:
     return words
 
 
+def paths_given(config: pytest.Config) -> list[str]:
+    """As they would be typed again. `verify run` needs none for its own checks."""
+    words = []
+    for argument in config.args if config.getoption("verify_command") != "paper" else ():
+        path, colons, test = argument.partition("::")
+        whole = Path(os.path.normpath(config.invocation_params.dir / path))
+        words.append(f"{as_typed(config, whole)}{colons}{test}")
+    return words
+
+
 def is_rehearsal(config: pytest.Config) -> bool:
     """Whether pytest was asked to list or set up tests, and to run none."""
     flags = ("collectonly", "setuponly", "setupplan", "showfixtures", "show_fixtures_per_test")
@@ -86,6 +98,23 @@ def folder_of(config: pytest.Config) -> Path:
     return config.invocation_params.dir / Path(given or "reports").expanduser()
 
 
+def file_of(config: pytest.Config, option: str) -> Path | None:
+    """Where an option such as `summary` asks for a file to be written."""
+    if (given := config.getoption(f"verify_{option.replace('-', '_')}")) is None:
+        return None
+    path = config.invocation_params.dir / Path(given).expanduser()
+    if not given.strip() or os.path.isdir(path):  # noqa: PTH112, which raises for a long name
+        raise UsageError(f"{spelling(config, option)} takes the name of a file, got {given!r}")
+    return path
+
+
+def scope_of(config: pytest.Config) -> list[str]:
+    """Where checks are looked for. It is empty if that is not known to be part of this folder."""
+    paths = [] if extension_of(config).has_own_checks else list(map(Path, paths_given(config)))
+    is_known = not any(path.is_absolute() for path in paths) and not config.getoption("pyargs")
+    return [path.as_posix() for path in paths] if is_known else []
+
+
 def as_typed(config: pytest.Config, path: Path) -> Path:
     """Relative to the current folder, if it lies there."""
     here = config.invocation_params.dir
@@ -98,14 +127,22 @@ def prepare_output(config: pytest.Config) -> None:
     for name in ("index.html", "evidence.json"):
         if (folder / name).is_dir():
             raise UsageError(f"cannot write {folder / name}: it is a folder")
+    for option in _FILES:
+        if path := file_of(config, option):
+            prepare_folder(path.parent)
 
 
 def validate(config: pytest.Config) -> None:
     settings_of(config)
     budget_of(config)
+    if files := {option: path for option in _FILES if (path := file_of(config, option))}:
+        if len(set(files.values())) < len(files):
+            raise UsageError(f"{' and '.join(files)} must not name the same file")
+        if "junit" in files:
+            config.option.xmlpath = str(files["junit"])
     address = config.getoption("verify_scheduler")
     if address is not None and not hasattr(config, "workerinput"):
-        from verify.engine.run.cluster import Cluster
+        from verify.engine.execution.cluster import Cluster
 
         Cluster(address, say=lambda line: None).close()
 

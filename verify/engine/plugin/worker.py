@@ -5,83 +5,79 @@ The first report also carries the plan, because an xdist controller collects not
 """
 
 import json
+import re
+import shlex
 import sys
-from collections.abc import Generator
+from collections import defaultdict
+from collections.abc import Callable, Generator
 from contextlib import nullcontext
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pytest
 
-from verify.engine import account
-from verify.engine.checking.schedule import Declared, Schedule
-from verify.engine.evidence.claim_verdict import explain_failure
-from verify.engine.evidence.compare import with_article
-from verify.engine.evidence.record import Check, Claim, in_paper_order
-from verify.engine.plugin import options, process
-from verify.engine.plugin.cores import Share
-from verify.engine.plugin.describe import claim_of, unrun_check, with_recipe
-from verify.engine.recorder import Recorder
-from verify.engine.run.pace import OutOfTimeError, Pace
-from verify.engine.run.runner import Runner
-from verify.engine.settings import NEEDS_MARK, PROFILE_MARK
+from verify.engine.checking import results
+from verify.engine.checking.recorder import Recorder
+from verify.engine.evidence.claims import Claim, in_paper_order, missing_results
+from verify.engine.evidence.record import Check
+from verify.engine.execution.runner import Runner
+from verify.engine.execution.timekeeper import OutOfTimeError, Timekeeper
+from verify.engine.plugin import options, outcome, process
+from verify.engine.plugin.process import CoreShare
+from verify.engine.plugin.reruns import Reruns
+from verify.engine.plugin.status_line import CLEAR
+from verify.engine.report.terminal import explain_failure
+from verify.engine.settings import MARK, PROFILE_MARK
+from verify.engine.verdicts import expects_failure
 from verify.errors import UsageError
 
 
-def _needs(item: pytest.Item) -> tuple[str, ...]:
-    """The option that a check needs, and then anything else that the run must offer."""
-    mark = item.get_closest_marker(NEEDS_MARK)
-    return mark.args if mark else ()
-
-
-def _option_needed(item: pytest.Item) -> str | None:
-    return next(iter(_needs(item)), None)
-
-
 class Worker:
-    def __init__(self, config: pytest.Config) -> None:
-        self.config = config
+    def __init__(self, config: pytest.Config, started: float, *, has_status_line: bool) -> None:
+        self.config, self._has_status_line = config, has_status_line
+        self._reruns = Reruns(config, started)
+        self._reused: dict[pytest.Item, Check] = {}
         self.refusal: str | None = None
         self._claims: dict[str, Claim] = {}
         self._checks: dict[pytest.Item, Check] = {}
         self._plan: str | None = None
-        self._option = options.extension_of(config).option
-        self._offers = options.extension_of(config).offers
-        self._declare = options.extension_of(config).declare
-        self._pace = Pace(options.budget_of(config), self._say)
+        self._of_other_profiles: list[str] = []  # ids
+        self._selection: dict[str, Any] = {}
+        self._timekeeper = Timekeeper(options.budget_of(config), self._say)
+        self._timekeeper.is_quiet = has_status_line
         # Only a call in another process is sure to end with the budget.
-        self._is_guarded = bool(self._declare or self._pace.budget)
-        self._share = Share(config, at_once=self._is_guarded)
+        self._is_guarded = options.extension_of(config).has_own_checks or bool(
+            self._timekeeper.budget
+        )
+        self._share = CoreShare(config, at_once=self._is_guarded)
         config.pluginmanager.register(self._share)
-        self._has_declared = False
         # Of the attempt under way:
-        self._recorder: Recorder | Declared | None = None
+        self.findings: Callable[[], dict[str, Any]] = dict  # gives the fields of its record
+        self._recorder: Recorder | None = None
         self._raised: BaseException | None = None
         self._is_explained = False  # its failure is a verdict, which is no error
 
     @cached_property
-    def _runner(self) -> Runner:
+    def runner(self) -> Runner:
         scheduler = self.config.getoption("verify_scheduler")
-        runner = Runner(self._pace, self._share, scheduler, eager=not self._is_guarded)
+        runner = Runner(self._timekeeper, self._share, scheduler, eager=not self._is_guarded)
         self.config.add_cleanup(runner.close)
         return runner
 
-    @cached_property
-    def _schedule(self) -> Schedule:
-        return Schedule(self._runner)
-
     def select(self, items: list[pytest.Item]) -> None:
         """Describe the checks, make their ids keywords for -k, and keep the chosen claims."""
-        needed = next(filter(None, map(_option_needed, items)), None)
+        others = [item for item in items if _claim_of(item) and not self._belongs(item)]
+        self._of_other_profiles = [check.id for check in _unrun_checks(others).values()]
         items[:] = [item for item in items if self._belongs(item)]
         try:
-            self._require_checks(items, needed)
-            for item in items:
-                if claim_of(item):
-                    check = self._checks[item] = unrun_check(item)
-                    item.extra_keyword_matches.update({check.id, check.role})
-            planned = [(claim, c) for i, c in self._checks.items() if (claim := claim_of(i))]
-            self._claims = account.claims_by_id(planned)
+            if self.config.getoption("verify_baseline") and not any(map(_claim_of, items)):
+                raise UsageError("no check was collected to compare with the baseline")
+            self._checks = _unrun_checks(list(filter(_claim_of, items)))
+            for item, check in self._checks.items():
+                item.extra_keyword_matches.update({check.id, check.role})
+            planned = [(claim, c) for i, c in self._checks.items() if (claim := _claim_of(i))]
+            self._claims = results.claims_by_id(planned)
             wanted = options.claim_ids(self.config.getoption("verify_claim"))
             options.require_known_claims(wanted, list(self._claims))
         except UsageError as error:
@@ -91,25 +87,14 @@ class Worker:
             kept = {item for item, check in self._checks.items() if check.claim in wanted}
             self.config.hook.pytest_deselected(items=[item for item in items if item not in kept])
             items[:] = [item for item in items if item in kept]
-        if self._declare:  # A size is decided first, so it is reported first.
-            items.sort(key=lambda item: item.name != "test_size")
 
-    def recorder(self, item: pytest.Item) -> Recorder | Declared:
-        check, settings = self._checks[item], options.settings_of(self.config)
-        if not self._declare:
-            claim = self._claims[check.claim]
-            self._recorder = Recorder(check.id, claim, check.role, settings, self._runner)
-            return self._recorder
-        # pytest runs one test after another, so the first declares them all. One that is missing
-        # later is being run again.
-        declared = self._schedule.checks
-        for each in [item] if self._has_declared else item.session.items:
-            known = self._checks.get(each)
-            if isinstance(each, pytest.Function) and known and known.id not in declared:
-                made = self._declare(known, self._claims[known.claim], settings, self._schedule)
-                each.function(made)
-                declared[known.id] = made
-        self._has_declared, self._recorder = True, declared[check.id]
+    def described(self, item: pytest.Item) -> tuple[Check, Claim]:
+        return self._checks[item], self._claims[self._checks[item].claim]
+
+    def recorder(self, item: pytest.Item) -> Recorder:
+        (check, claim), settings = self.described(item), options.settings_of(self.config)
+        self._recorder = Recorder(check.id, claim, check.role, settings, self.runner, check.breaks)
+        self.findings = self._recorder._findings
         return self._recorder
 
     @pytest.hookimpl(tryfirst=True)
@@ -125,11 +110,25 @@ class Worker:
             return
         claims = [self._claims[name] for name in dict.fromkeys(c.claim for c in selected.values())]
         claims = in_paper_order(claims)
+        ids = [check.id for check in selected.values()]
+        collected = {*self._of_other_profiles, *(check.id for check in self._checks.values())}
+        left_out = None if self._why_uncounted() else sorted(collected - set(ids))
+        self._selection = {"unfinished": ids, "deselected": left_out}
+        if self.config.getoption("verify_changed"):
+            self._reruns.in_order(session.items, self._checks)
+            for item in chosen.intersection(self._checks):
+                if earlier := self._reruns.reusable(item, self._checks[item]):
+                    self._reused[item] = earlier
+                    vars(item)["setup"] = lambda: None  # It needs no fixture.
         self._plan = json.dumps(
             {
                 "claims": [claim.model_dump() for claim in claims],
                 "checks": {nodeid: check.model_dump() for nodeid, check in selected.items()},
                 "partial": self._why_partial(len(selected), claims),
+                "deselected": left_out,
+                "for_other_profiles": self._of_other_profiles,
+                "beside": self._reruns.beside(self._checks, set(ids)),
+                "has_status_line": self._has_status_line,
                 "notice": process.adapt(self.config) if len(selected) == len(chosen) else "",
             }
         )
@@ -137,6 +136,7 @@ class Worker:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> None:
         self._recorder, self._raised, self._is_explained = None, None, False
+        self.findings = dict
         self._share.begin(item)
 
     @pytest.hookimpl(wrapper=True)
@@ -145,33 +145,21 @@ class Worker:
         if item not in self._checks:
             return (yield)
         try:
-            with nullcontext() if self._declare else self._runner.attending():
-                if not self._declare:
-                    self._pace.require_time()
+            with self.runner.attending():
                 yield
         except OutOfTimeError as error:
             self._raised = self._raised or error
-        if not (check := self._result(item)).passed:
-            self._is_explained = True
-            pytest.fail(explain_failure(check), pytrace=False)
+        check, self._is_explained = self._result(item), True
+        outcome.report(self.config, check, self._selection)
         return None
 
-    @pytest.hookimpl(tryfirst=True)
     def pytest_pyfunc_call(self, pyfuncitem: pytest.Function) -> bool | None:
-        """A declared check's function has been called. Its test waits for the schedule."""
         __tracebackhide__ = True
-        if not isinstance(declared := self._recorder, Declared):
-            return None
-        schedule = self._schedule
-        try:
-            schedule.finish(declared)
-        finally:
-            del schedule.checks[declared.id]
-        if schedule.was_interrupted and not schedule.checks:
-            pyfuncitem.session.shouldstop = "interrupted"
-        folder = options.as_typed(self.config, options.folder_of(self.config))
-        declared.raise_if_unsettled(schedule.stopped, folder)
-        return True
+        if pyfuncitem in self._reused:
+            return True
+        if pyfuncitem in self._checks:
+            self._timekeeper.require_time()
+        return None
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(
@@ -191,53 +179,41 @@ class Worker:
         check = self._result(item)
         if is_an_error and hasattr(report.longrepr, "addsection"):
             report.longrepr.addsection("check", explain_failure(check))  # type: ignore[union-attr]
-        check = check.model_copy(update={"seconds": check.seconds or round(call.duration, 3)})
+        if not (check.seconds or check.reused):
+            check = check.model_copy(update={"seconds": round(call.duration, 3)})
+        report.__dict__["verify_line"] = self._reruns.line_for(
+            item, self._claims[check.claim], check
+        )
         report.__dict__["verify_result"] = json.dumps(check.model_dump())
         return report
 
     def _belongs(self, item: pytest.Item) -> bool:
         """A check for another profile is no part of this run, so leaving it out is not partial.
 
-        Nor is one that needs another option. `verify run` leaves out ordinary tests too.
+        `verify run` leaves out ordinary tests too.
         """
-        if not claim_of(item):
-            if self.config.getoption("verify_command"):
-                return False
-        elif _option_needed(item) != self._option or set(_needs(item)[1:]) - self._offers:
+        if not _claim_of(item) and self.config.getoption("verify_command"):
             return False
         only = item.get_closest_marker(PROFILE_MARK)
         return only is None or options.settings_of(self.config).profile in only.args
 
-    def _require_checks(self, items: list[pytest.Item], needed: str | None) -> None:
-        """An option that nothing would act on must not pass for a successful run."""
-        if any(map(claim_of, items)):
-            return
-        if self._option:
-            raise UsageError(
-                f"no check of {with_article(self._option)} was collected; run pytest on theorems/"
-            )
-        if needed and not items:
-            option = options.spelling(self.config, needed)
-            raise UsageError(f"these checks need {with_article(needed)}; add {option} MODULE:NAME")
-        if self.config.getoption("verify_baseline"):
-            raise UsageError("no check was collected to compare with the baseline")
-
     def _result(self, item: pytest.Item) -> Check:
-        findings, raised = {}, self._raised
-        if isinstance(self._recorder, Recorder):
-            findings, raised = self._recorder._findings(), self._recorder._raised or raised
-        elif self._recorder:
-            findings = self._recorder.findings()
-        return with_recipe(self.config, account.concluded(self._checks[item], findings, raised))
+        if item in self._reused:
+            return _with_recipe(self.config, self._reused[item])
+        raised = (self._recorder and self._recorder._raised) or self._raised
+        check = results.concluded(self._checks[item], self.findings(), raised)
+        return _with_recipe(self.config, check)
 
     def _say(self, line: str) -> None:
         """To the terminal: an xdist worker shares its standard error, but not its output."""
         capture = self.config.pluginmanager.get_plugin("capturemanager")
         with capture.global_and_fixture_disabled() if capture else nullcontext():
-            print(f"\n{line}", end="", file=sys.stderr, flush=True)
+            print(
+                CLEAR if self._has_status_line else "\n", line, sep="", file=sys.stderr, flush=True
+            )
 
     def _why_partial(self, selected: int, claims: list[Claim]) -> list[str]:
-        if missing := account.missing_results(claims):
+        if missing := missing_results(claims):
             return missing
         if selected < len(self._checks):
             return [f"Only {selected} of {len(self._checks)} checks were selected."]
@@ -245,7 +221,10 @@ class Worker:
             return ["Only the checks named on the command line were selected."]
         if self.config.getoption("verify_recipe") is not None:
             return ["Each search judged only the law with the given recipe."]
-        # These two drop tests before any plugin can count them.
+        return self._why_uncounted()
+
+    def _why_uncounted(self) -> list[str]:
+        """These two drop tests before any plugin can count them."""
         cache = getattr(self.config, "cache", None)
         if cache and self.config.getoption("lf") and cache.get("cache/lastfailed", {}):
             return ["With --lf, only the checks that failed last time were selected."]
@@ -259,3 +238,69 @@ class Worker:
         self.refusal = str(error)
         if hasattr(self.config, "workeroutput"):
             self.config.workeroutput["verify_refusal"] = self.refusal
+
+
+def _claim_of(item: pytest.Item) -> Claim | None:
+    mark = item.get_closest_marker(MARK)
+    return mark.kwargs["claim"] if mark else None
+
+
+def _unrun_checks(items: list[pytest.Item]) -> dict[pytest.Item, Check]:
+    plain, namesakes = list(map(_unrun_check, items)), defaultdict(list)
+    for item, check in zip(items, plain, strict=True):
+        namesakes[check.id].append(item)
+    classes = ([n.name for n in item.listchain() if isinstance(n, pytest.Class)] for item in items)
+    checks = results.told_apart(plain, list(map(".".join, classes)))
+    # A check keeps its id, and so its random numbers, only beside those that it was told from.
+    return {
+        item: check.model_copy(update={"replay": _replay_command(namesakes[first.id], check.id)})
+        for item, first, check in zip(items, plain, checks, strict=True)
+    }
+
+
+def _unrun_check(item: pytest.Item) -> Check:
+    mark = item.get_closest_marker(MARK)
+    assert mark is not None
+    check = results.unrun_check(item.name, getattr(item, "function", None), **mark.kwargs)
+    law = "\n\n".join(filter(None, [options.extension_of(item.config).law, check.law]))
+    return check.model_copy(update={"law": law, "place": _place(item)})
+
+
+def _place(item: pytest.Item) -> str:
+    path = options.as_typed(item.config, item.path)
+    is_known = options.scope_of(item.config) and not path.is_absolute()
+    return f"{path.as_posix()}::{item.nodeid.partition('::')[2]}" if is_known else ""
+
+
+def _with_recipe(config: pytest.Config, check: Check) -> Check:
+    """A failed search is replayed on the law that failed. A control that found none has no such."""
+    law = check.searches[-1].hardest if check.searches and not check.passed else None
+    # A uniform search has no one law that fails.
+    if (
+        not law
+        or (check.searches[-1].worst_by_n and not law.error)
+        or config.getoption("verify_recipe") is not None
+    ):
+        return check
+    if expects_failure(check.role) and not law.error:
+        return check
+    option = shlex.quote(f"{options.spelling(config, 'recipe')}={law.recipe}")
+    return check.model_copy(update={"replay": f"{check.replay} {option}"})
+
+
+def _replay_command(items: list[pytest.Item], check_id: str) -> str:
+    config = items[0].config
+    if config.getoption("verify_command") == "paper" or options.extension_of(config).has_own_checks:
+        # -k takes identifiers only, and replaying a few neighbours too does no harm.
+        selection = [*options.paths_given(config), "-k", re.sub(r"[^\w\[\]/.+-].*", "", check_id)]
+    else:
+        selection = [
+            f"{options.as_typed(config, item.path)}::{item.nodeid.partition('::')[2]}"
+            for item in items
+        ]
+    # A folder of its own, so that the replay does not replace the report that it came from.
+    folder = options.as_typed(config, options.folder_of(config))
+    folder = Path("reports") if folder.is_absolute() or ".." in folder.parts else folder
+    out = folder if folder.name == "replay" else folder / "replay"
+    words = [*options.command_words(config, selection), options.spelling(config, "out"), str(out)]
+    return shlex.join(words + ["-n", "0"] * config.pluginmanager.has_plugin("xdist"))

@@ -7,8 +7,10 @@ project stay, because replay commands need them. The evidence file keeps everyth
 import re
 import shlex
 
-from verify.engine.evidence.record import Evidence, Record, Subject
+from verify.engine.evidence import Record
+from verify.engine.evidence.record import Evidence, Subject
 from verify.engine.report.prose_fields import is_prose, with_text
+from verify.engine.report.text.prose import with_text_only
 
 _ROOT = (
     r"(?:file://+|~[\w.-]*[/\\]|(?:\./)?(?:\.\.[/\\]+)+|[A-Za-z]:[/\\]+|\\\\+(?=\w)"
@@ -22,7 +24,6 @@ _IN_TEXT = re.compile(
     rf"""|(?<![^\s'"`=(\[{{<,;:])(?!(?<=:)//)(?P<bare>{_ROOT}(?:{_FOLDER})*{_LETTER}*)"""
 )
 _WHOLE = re.compile(rf"(?P<option>--?[\w-]+=)?(?P<path>{_ROOT}.*)", re.DOTALL)
-_FORMULA = re.compile(r"(\$\$?[^$]+\$\$?)")
 _COMMANDS, _FILE_NAMES = ("command", "replay"), ("baseline", "subject")
 
 
@@ -37,8 +38,7 @@ def _cleaned(owner: Record, field: str, text: str) -> str:
         return _command(text)
     if field in _FILE_NAMES or (type(owner), field) in ((Evidence, "law"), (Subject, "name")):
         return _word(text)
-    parts = _FORMULA.split(text) if is_prose(owner, field) else [text]
-    return "".join(part if k % 2 else _text(part) for k, part in enumerate(parts))
+    return with_text_only(text, _text) if is_prose(owner, field) else _text(text)
 
 
 def _command(command: str) -> str:

@@ -12,6 +12,8 @@ COLUMNS = (
     "interval_low", "interval_high", "band_low", "band_high", "target", "basis", "expected",
     "verdict", "method", "inner", "degenerate", "counterexample", "quantity", "parameters", "law",
     "level", "side", "tolerance", "slope", "assumption", "advice", "given",
+    "centre", "centre_low", "centre_high", "spread", "spread_low", "spread_high", "hypothesis",
+    "estimator", "measure", "mcse", "difference", "difference_mcse", "region", "certified",
 )  # fmt: skip
 
 
@@ -26,7 +28,17 @@ def measurement_rows(evidence: Evidence) -> list[list[object]]:
         for m in check.measurements:
             row = dict(m, claim=check.claim, check=check.id, role=check.role, passed=check.passed)
             row["parameters"] = json.dumps(m.parameters, ensure_ascii=False) if m.parameters else ""
-            for name, ends in (("interval", m.interval), ("band", m.band)):
+            row |= {each.name: each.estimate for each in m.moments}
+            if m.entry:
+                row |= m.entry.model_dump(exclude={"method", "spread"})
+                row["estimator"] = m.entry.method
+            if m.region:
+                row["region"], row["certified"] = (
+                    json.dumps(box, ensure_ascii=False)
+                    for box in (m.region.between, m.region.certified)
+                )
+            ranges = {each.name: each.interval for each in m.moments}
+            for name, ends in ({"interval": m.interval, "band": m.band} | ranges).items():
                 if ends:
                     row[f"{name}_low"] = float("-inf") if ends[0] is None else ends[0]
                     row[f"{name}_high"] = float("inf") if ends[1] is None else ends[1]

@@ -4,7 +4,9 @@ import decimal
 import math
 from collections.abc import Iterable
 
-from verify.engine.evidence.record import Ends, Measurement
+from verify.engine.estimate import overshoot
+from verify.engine.evidence import Ends
+from verify.engine.evidence.record import Measurement
 
 _NUMBER_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -113,8 +115,7 @@ def gap(m: Measurement, value: float | None) -> float | None:
     """How far a value is from the measurement's target, on the side that counts."""
     if value is None or m.target is None:
         return None
-    above = value - m.target
-    return max({"both": abs(above), "upper": above, "lower": -above}[m.side], 0.0)
+    return max(overshoot(value, m.target, m.side), 0.0)
 
 
 def gap_interval(m: Measurement, ends: Ends | None = None) -> tuple[float, float | None]:
@@ -124,3 +125,11 @@ def gap_interval(m: Measurement, ends: Ends | None = None) -> tuple[float, float
     nearest = min(max(m.target or 0.0, low), high)
     most = max(gap(m, low) or 0.0, gap(m, high) or 0.0)
     return gap(m, nearest) or 0.0, most if math.isfinite(most) else None
+
+
+def in_utc(stamp: str) -> str:
+    """
+    >>> in_utc("2024-03-01T09:30:15+00:00")
+    '2024-03-01 09:30 UTC'
+    """
+    return stamp[:16].replace("T", " ") + " UTC" if stamp else ""

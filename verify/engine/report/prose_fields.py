@@ -5,22 +5,29 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from verify.engine.evidence import record
-from verify.engine.evidence.named_figure import unmatched_figure
-from verify.engine.evidence.record import Check, Claim, Evidence, Record
+from verify.engine.evidence import Record, claims, pictures, record
+from verify.engine.evidence.claims import Claim
+from verify.engine.evidence.record import Check, Evidence
+from verify.engine.report.named_figure import unmatched_figure
 from verify.engine.report.text import formulas
 from verify.engine.report.text.macros import expanded
-from verify.engine.report.text.prose import can_be_typeset, paragraphs, with_formulas
+from verify.engine.report.text.prose import (
+    can_be_typeset,
+    paragraphs,
+    unlinked_lines,
+    with_formulas,
+)
+from verify.engine.report.text.references import with_numbers
 
 R = TypeVar("R", bound=Record)
 TextChange = Callable[[Record, str, str], str]  # from a record, a field's name and its text
 
 _PROSE: dict[type[Record], set[str]] = {
-    record.Claim: {"statement", "remark"},
-    record.Erratum: {"summary", "printed", "correction", "counterexample", "consequences"},
+    claims.Claim: {"statement", "remark", "hypotheses"},
+    claims.Erratum: {"summary", "printed", "correction", "counterexample", "consequences"},
     record.Check: {"law", "breaks"},
     record.Measurement: {"because"},
-    record.Picture: {"caption"},
+    pictures.Picture: {"caption"},
     record.Search: {"family"},
 }
 _PLAIN_HEADINGS = {
@@ -53,19 +60,22 @@ def with_text(owner: R, change: TextChange) -> R:
 
 
 def with_macros_expanded(evidence: Evidence) -> Evidence:
-    """A formula that would still not typeset is left as its author typed it."""
-    macros = _macros(evidence)
+    """References gain their numbers too. A formula that would not typeset is left as typed."""
+    papers = {claim.id: claim.paper for claim in evidence.claims}
 
     def formula(defined: dict[str, str], tex: str) -> str:
         return full if can_be_typeset(full := expanded(tex, defined).strip()) else tex
 
     def expand(part: R, claim_id: str) -> R:
-        if not (defined := macros.get(claim_id)):
+        if not ((paper := papers.get(claim_id)) and (paper.macros or paper.numbers)):
             return part
-        each = partial(formula, defined)
-        return with_text(
-            part, lambda owner, field, t: with_formulas(t, each) if is_prose(owner, field) else t
-        )
+
+        def full(owner: Record, field: str, text: str) -> str:
+            if not is_prose(owner, field):
+                return text
+            return with_numbers(with_formulas(text, partial(formula, paper.macros)), paper.numbers)
+
+        return with_text(part, full)
 
     return evidence.model_copy(
         update={
@@ -117,7 +127,8 @@ def _left_as_typed(prose: str, macros: dict[str, str]) -> list[tuple[str, str]]:
 
     def note(tex: str) -> str:
         if not can_be_typeset(tex):
-            found.append((f"${tex}$", _cause(expanded(tex, macros))))
+            typed = tex if tex.startswith(r"\begin") else f"${tex}$"
+            found.append((typed, _cause(" ".join(unlinked_lines(expanded(tex, macros))))))
         return "x"
 
     # What is left once the formulas are blanked was never recognised as one.
@@ -132,5 +143,5 @@ def _cause(tex: str) -> str:
     if not (unknown := formulas.unknown_commands(tex)):
         return "it is malformed"
     if r"\begin" in unknown:
-        return "environments are not supported"
+        return "one of its environments is not supported"
     return f"{unknown[0]} is not known or cannot be expanded; define it in Paper(macros=...)"

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from hypothesis.strategies import SearchStrategy
 
-from verify.engine.montecarlo.trials import Trial
+from verify.engine.sampling.streams import Trial
 from verify.engine.search.choices import Choice, Number, Range
 from verify.engine.strategies import REJECTIONS, PrimitiveProvider, answered
 

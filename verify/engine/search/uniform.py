@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from verify.engine.checking.ladder import Ladder
 from verify.engine.evidence.record import WORST_AT_EACH_N, Measurement, Search, SearchedLaw
-from verify.engine.montecarlo.quantities import Quantity
-from verify.engine.montecarlo.trials import Trial
-from verify.engine.search import verdicts
+from verify.engine.ladder import Ladder
+from verify.engine.quantities.quantity import Quantity
+from verify.engine.sampling.streams import Trial
 from verify.engine.search.explore import drawn_in, explore
-from verify.engine.search.hunt import Hunt
+from verify.engine.search.law_search import LawSearch
 from verify.engine.search.members import Member
 from verify.engine.strategies import isolated_hypothesis
+from verify.engine.verdicts import judge_law
 
 # Of the laws that the ladder's top rung tries. A rung above it is dearer, and has the best start.
 _SHARE_BELOW, _SHARE_ABOVE = 1 / 2, 1 / 8
@@ -21,7 +21,7 @@ _CLOSER_LOOK = 4  # times the replicates of a score, for choosing among the wors
 
 
 @dataclass
-class UniformHunt(Hunt):
+class UniformSearch(LawSearch):
     """Each quantity that counts towards the scores follows its own worst law."""
 
     _path: list[SearchedLaw] = field(default_factory=list, init=False)
@@ -54,6 +54,7 @@ class UniformHunt(Hunt):
         """Whether it went as the role expects."""
         __tracebackhide__ = True
         carried: list[Member] = []
+        trials: dict[object, Trial] = {}  # one object for each law, so that rungs can be matched
         path = self._path = []
         top = self.plan.ns[-1]
 
@@ -63,8 +64,8 @@ class UniformHunt(Hunt):
                 with self._blaming(member):
                     found = self._scorer.gap_at(member.trial, index, n, label, effort)
                 if n == top and effort == 1:
-                    self._update(member, score=round(found, 4))
-                return found
+                    self._update(member, **found.recorded)
+                return found.gap
 
             share = 1 if n == top else _SHARE_BELOW if n < top else _SHARE_ABOVE
             count = max(round(share * examples), min(examples, 3 * _CARRIED))
@@ -85,20 +86,14 @@ class UniformHunt(Hunt):
             candidates = {m: gap(m, _CLOSER_LOOK) for m in explored.worst_first[:worst]}
             member = max(candidates, key=candidates.__getitem__)
             carried[:] = dict.fromkeys([member, *explored.unlike(_CARRIED)])
-            known = {"n": n, "score": round(candidates[member], 4)}
-            path.append(self._described(member).model_copy(update=known))
-            return member.trial
+            path.append(self._described(member, n=n, score=round(candidates[member], 4)))
+            return trials.setdefault(member.identity, member.trial)
 
         ladder = Ladder(
             worst_at,
-            quantities,
-            self.plan.ns,
+            self.plan.searched_at_each_n(quantities),
             self._streams_for(f"verdict on the worst laws for {quantities[0].name}"),
             self.runner,
-            self.role,
-            up_to=self.plan.up_to,
-            patient=True,
-            varies=True,
             block=self.block,
             label=f"{self.label}, judging the worst law",
         )
@@ -109,7 +104,7 @@ class UniformHunt(Hunt):
             self._measured += [
                 m.model_copy(update={"name": m.name + WORST_AT_EACH_N}) for m in found
             ]
-        self.caveats += ladder.caveats()
-        verdict = verdicts.verdict_on(self.role, found)
-        path[-1] = path[-1].model_copy(update={"verdict": verdict})
+        self.notes += ladder.notes()
+        verdict = judge_law(self.plan.role, found)
+        path[-1] = self._described(carried[0], n=path[-1].n, score=path[-1].score, verdict=verdict)
         return all(m.verdict == m.expected for m in found)

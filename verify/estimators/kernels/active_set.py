@@ -7,7 +7,7 @@ from verify.estimators.kernels import factor
 from verify.estimators.kernels.compiler import inner
 from verify.estimators.kernels.lasso_state import Setup, State
 from verify.estimators.kernels.vectors import dot_rows
-from verify.lanes import each
+from verify.loops import each
 
 _COLLINEAR = 1e-8
 

@@ -10,7 +10,7 @@ from verify.estimators.kernels.lasso_solver import OUT_OF_ROOM, evaluate, solve
 from verify.estimators.kernels.lasso_state import Setup, State
 from verify.estimators.kernels.likelihood import BINOMIAL, GAUSSIAN, held_out_loss, link
 from verify.estimators.kernels.vectors import add_rows, copy, dot, fill
-from verify.lanes import each
+from verify.loops import each
 
 STEPS = 100
 OUT_OF_STEPS = OUT_OF_ROOM + 1

@@ -12,7 +12,7 @@ from verify.estimators.kernels.compiler import inner
 from verify.estimators.kernels.lasso_state import Setup, State
 from verify.estimators.kernels.likelihood import GAUSSIAN, score
 from verify.estimators.kernels.vectors import add_rows, copy, dot, dot_all, fill
-from verify.lanes import each
+from verify.loops import each
 
 SOLVED, UNSETTLED, OUT_OF_ROOM = 0, 1, 2
 

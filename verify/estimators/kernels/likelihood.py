@@ -6,7 +6,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.estimators.kernels.compiler import inner
-from verify.lanes import choose, each, summed
+from verify.loops import choose, each, summed
 
 GAUSSIAN, BINOMIAL, POISSON = 0, 1, 2
 
@@ -29,8 +29,8 @@ def _at_most(x: float, top: float) -> float:
 
 
 @inner
-def _within(x: float, reach: float) -> float:
-    return choose(x < -reach, -reach, _at_most(x, reach))
+def _within(x: float, bound: float) -> float:
+    return choose(x < -bound, -bound, _at_most(x, bound))
 
 
 @inner

@@ -11,7 +11,7 @@ from verify.estimators.kernels.compiler import entry, inner
 from verify.estimators.kernels.likelihood import GAUSSIAN, POISSON, link, score
 from verify.estimators.kernels.memory import aligned, whole_lines
 from verify.estimators.kernels.vectors import add_multiple, add_rows, copy, dot, dot_rows, fill
-from verify.lanes import each, summed
+from verify.loops import each, summed
 
 CONVERGED, SEPARATED, UNSETTLED = 0, 1, 2
 

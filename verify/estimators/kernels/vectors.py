@@ -2,7 +2,7 @@
 
 from verify.arrays import Floats, Ints
 from verify.estimators.kernels.compiler import inner
-from verify.lanes import each, summed
+from verify.loops import each, summed
 
 
 @inner

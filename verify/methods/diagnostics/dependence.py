@@ -9,9 +9,9 @@ from verify.arrays import Floats, Ints
 from verify.methods.clusters import cluster_totals
 from verify.methods.diagnostics.residuals import BEYOND_CHANCE, LARGEST_VARIANCE_RATIO
 
-# How many rows back to look. The short reach finds series and small clusters, and the long one
+# How many rows back to look. The short window finds series and small clusters, and the long one
 # finds weak dependence within large clusters.
-REACHES = (1, 10)
+WINDOWS = (1, 10)
 MOST_LEVELS = 12  # of a contingency table
 
 
@@ -54,10 +54,12 @@ def _variance_ratio(r_x: Floats, r_y: Floats, clusters: Ints | None) -> float | 
         r_x, r_y = cluster_totals(np.stack([r_x, r_y]), clusters) / np.sqrt(np.bincount(clusters))
         # Only the part of a total that comes from its cluster's means can pass to a neighbour.
         share = min(float(np.square(r_x * r_y).sum() / (totals @ totals)), 1.0)
-    pair = [r - r.sum() / len(r) for r in (r_x, r_y)]
-    if not all(map(_is_autocorrelated, pair)):
-        return None
-    lags = range(1, min(max(REACHES), len(r_x) // 4) + 1)
+    pair = []
+    for r in (r_x, r_y):
+        pair.append(r - r.sum() / len(r))
+        if not _is_autocorrelated(pair[-1]):
+            return None
+    lags = range(1, min(max(WINDOWS), len(r_x) // 4) + 1)
     in_x, in_y = (np.array([r[lag:] @ r[:-lag] for lag in lags]) / (r @ r) for r in pair)
     ratio = 1 + 2 * share * float(in_x @ in_y)
     return ratio if ratio > LARGEST_VARIANCE_RATIO else None
@@ -69,8 +71,12 @@ def _is_autocorrelated(centred: Floats) -> bool:
     So its own squares give its variance, however heavy the tails or unequal the rows.
     """
     sums = centred.cumsum() - centred
-    links = (centred[reach:] * (sums[reach:] - sums[:-reach]) for reach in REACHES)
-    return any(abs(each.sum()) > BEYOND_CHANCE * math.sqrt(each @ each) for each in links)
+    for window in WINDOWS:
+        values, before = centred[window:], sums[window:] - sums[:-window]
+        links = values * before
+        if abs(values.dot(before)) > BEYOND_CHANCE * math.sqrt(links.dot(links)):
+            return True
+    return False
 
 
 def is_sorted(x: Floats, y: Floats, z: Floats) -> bool:

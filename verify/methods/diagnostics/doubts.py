@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from verify.arrays import Floats
-from verify.methods.diagnostics import dependence, rarity, regressions, residuals
+from verify.methods.diagnostics import dependence, rarity, regressions, repeats, residuals
 from verify.methods.fit import Fit, fitted_variance
 from verify.methods.inputs.fitted_data import FittedData
 from verify.methods.inputs.several import FittedSeveral
 from verify.methods.models import is_known
+from verify.methods.small_arrays import is_all_zero
 
 
 def doubts_about(
@@ -49,7 +50,7 @@ def _doubts(
     n, data, models = fit.shape[-1], fitted.data, (fitted.for_x, fitted.for_y)
     if fitted.exhausted:
         return [regressions.nothing_left(models, n, "the p-value of 1 says nothing")]
-    if not fit.r_x.any():
+    if is_all_zero(fit.r_x):
         return []
     means = np.array([checked.means[:n] for checked in models]).T
     found: list[str | None] = [doubt for checked in models for doubt in checked.doubts]
@@ -60,7 +61,7 @@ def _doubts(
         x, y = data.x.values[:n], data.y.values
         if ratio := dependence.dependent_rows(x, y, z, r.x, r.y, data.clusters):
             found.append(dependence.in_words(ratio, clustered=data.clusters is not None))
-        found.append(rarity.few_clusters(data))
+        found += [repeats.repeated_rows(fit, r, data.z), rarity.few_clusters(data)]
         # With one mean known, the other may be as wrong as it likes.
         if not any(is_known(checked.model) for checked in models):
             found += _about_the_fits(fitted, r, means, z, same_rows=same_rows)

@@ -95,8 +95,8 @@ def _may_be_skewed(x: Floats, y: Floats) -> bool:
 
     Rare events that never coincide hide from the products, so it comes from each factor alone.
     """
-    cubes = ((x * x) @ x) * ((y * y) @ y)
-    return bool(abs(cubes) * len(x) ** 0.5 > 0.2 * ((x @ x) * (y @ y)) ** 1.5)
+    cubes = (x * x).dot(x) * (y * y).dot(y)
+    return bool(abs(cubes) * len(x) ** 0.5 > 0.2 * (x.dot(x) * y.dot(y)) ** 1.5)
 
 
 def _shuffled_size(

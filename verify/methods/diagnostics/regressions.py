@@ -29,9 +29,12 @@ class Examined:
         self.checked, self.n = checked, n
         model = checked.model
         self.kind = model if isinstance(model, str) else type(model).__name__
-        self.residuals = checked.variable.values[:n] - checked.means[:n]
         self.selections = [checked.selected(k) for k in range(len(checked.fitted))]
         self.is_linear = bool(self.selections) and all(s is not None for s in self.selections)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return self.checked.variable.values[: self.n] - self.checked.means[: self.n]
 
     @property
     def may_shrink(self) -> bool:
@@ -92,9 +95,9 @@ class Examined:
 
 def shared_shrinkage(r: Residuals, for_x: Examined, for_y: Examined, z: Covariates) -> str | None:
     """√n·mean(d_x·d_y)/S estimates the statistic's bias, where d is what shrinkage took away."""
-    pair = for_x, for_y
-    if not any(e.may_shrink for e in pair):
+    if not (for_x.may_shrink or for_y.may_shrink):
         return None
+    pair = for_x, for_y
     if not all(e.may_shrink or e.kind == "intercept" for e in pair):
         return None
     taken = []

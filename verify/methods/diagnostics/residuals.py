@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from verify.arrays import Bools, Floats, Ints
 from verify.methods.clusters import cluster_totals
 from verify.methods.fit import Fit
+from verify.methods.inputs.rounding import size
 from verify.methods.inputs.variables import Variable
 
 SP1 = "(Hypothesis SP1: the product of the fits' errors must be well below 1/√n.)"
@@ -41,12 +42,12 @@ class Residuals:
     @classmethod
     def of(cls, fit: Fit, alternative: str, clusters: Ints | None) -> Self:
         n = fit.shape[-1]
-        unit_x, unit_y = (math.sqrt(r @ r / n) for r in (fit.r_x, fit.r_y))
+        unit_x, unit_y = size(fit.r_x), size(fit.r_y)
         x, y = fit.r_x * (1 / unit_x), fit.r_y * (1 / unit_y)
         products = x * y
         mean = float(products.sum()) / n
         totals = cluster_totals(products - mean, clusters)
-        spread = math.sqrt(totals @ totals / n)
+        spread = math.sqrt(totals.dot(totals) / n)
         return cls(x, y, unit_x, unit_y, products, mean, spread, alternative, clusters)
 
     @property
@@ -107,22 +108,22 @@ def shared_pattern(
     r: Residuals, means: Floats, z: Floats, names: Callable[[int], str], variables: list[Variable]
 ) -> str | None:
     """A line or a curve along a column of z, or a curve along either fit, in both residuals."""
-    centred = np.stack([r.x - r.x.sum() / r.n, r.y - r.y.sum() / r.n])
-    # Under dependence the two residuals move as one, so chance gets one try for each pattern.
-    needed = -ndtri(0.005 / (2 + 2 * z.shape[1]))
-    for columns in (z, means) if z.shape[1] else (means,):
-        for place, curved in _suspects(r, centred, columns, lines=columns is z):
-            pattern = _pattern(columns[:, place], curved)
-            slopes, is_real = _slopes_along(pattern, centred, needed, r.clusters)
-            shift = float(slopes.prod()) / math.sqrt(r.n) / max(r.spread, 1)
-            if not (r.is_harmful(shift) and is_real):
-                continue
-            where = names(place) if columns is z else f"the fitted mean of {'xy'[place]}"
-            return (
-                f"Both residuals follow the same {'curve' if curved else 'line'} in {where}, "
-                f"which moves the statistic by about {shift:.2g} standard errors or more. "
-                f"{_cure_for_pattern(where if columns is z else None, curved, variables)} {SP1}"
-            )
+    weights = np.empty((3, r.n))
+    weights[0], weights[1], weights[2] = r.x - r.x.sum() / r.n, r.y - r.y.sum() / r.n, 1 / r.n
+    for columns, place, curved in _suspects(weights, z, means):
+        # Under dependence the two residuals move as one, so chance gets one try for each pattern.
+        needed = -ndtri(0.005 / (2 + 2 * z.shape[1]))
+        pattern = _pattern(columns[:, place], curved)
+        slopes, is_real = _slopes_along(pattern, weights[:2], needed, r.clusters)
+        shift = float(slopes.prod()) / math.sqrt(r.n) / max(r.spread, 1)
+        if not (r.is_harmful(shift) and is_real):
+            continue
+        where = names(place) if columns is z else f"the fitted mean of {'xy'[place]}"
+        return (
+            f"Both residuals follow the same {'curve' if curved else 'line'} in {where}, "
+            f"which moves the statistic by about {shift:.2g} standard errors or more. "
+            f"{_cure_for_pattern(where if columns is z else None, curved, variables)} {SP1}"
+        )
     return None
 
 
@@ -187,27 +188,43 @@ def _slopes_along(
     return slopes, bool((np.abs(slopes) > needed * errors).all())
 
 
-def _suspects(
-    r: Residuals, centred: Floats, columns: Floats, *, lines: bool
-) -> list[tuple[int, bool]]:
-    """A quick screen: the few columns whose line or square seems to move the statistic most."""
-    n, p = columns.shape
-    weights = np.vstack([centred, np.full(n, 1 / n)])
-    middle = weights[2] @ columns
-    first, second = np.zeros((2, 3, p))
-    step = max(2**15 // p, 64)  # rows that stay in the cache
-    for start in range(0, n, step):
-        block, part = columns[start : start + step] - middle, weights[:, start : start + step]
-        first += part @ block
-        second += part @ np.square(block, out=block)
-    variance = np.where(second[2] > 0, second[2], np.inf)
-    shifts = np.abs(second[0] / variance * (second[1] / variance)) / 2
-    if lines:
-        shifts = np.append(shifts, np.abs(first[0] * first[1]) / variance)
+def _suspects(weights: Floats, z: Floats, means: Floats) -> list[tuple[Floats, int, bool]]:
+    """A quick screen: the few columns whose line or square seems to move the statistic most.
+
+    The rows of `weights` are the two centred residuals, and then 1/n. A suspect is a matrix, a
+    place in it, and whether it is curved. Up to three are from z, and the fitted means follow.
+    """
+    n, p = z.shape
+    lines, curves = _moments(weights, z)
+    curves = np.concatenate([curves, _moments(weights, means)[1]], axis=1)
+    variance = np.where(curves[2] > 0, curves[2], np.inf)
+    curved = curves[0] / variance * (curves[1] / variance) / 2
+    shifts = np.abs(np.concatenate([curved, lines[0] * lines[1] / variance[:p]]))
     # Below 2.5² for the two t-statistics' product, or a small shift, nothing would come of it.
     least = max(BEYOND_CHANCE**2, 0.15 * math.sqrt(n)) * n
-    found = np.flatnonzero(shifts > least)
-    return [(k % p, k < p) for k in found[np.argsort(-shifts[found])[:3]]]
+    found = (shifts > least).nonzero()[0]
+    if not found.size:
+        return []
+    is_mean = (p <= found) & (found < p + 2)
+    of_z, of_means = (k[np.argsort(-shifts[k])[:3]] for k in (found[~is_mean], found[is_mean]))
+    return [(z, k % (p + 2), k < p) for k in of_z] + [(means, k - p, True) for k in of_means]
+
+
+def _moments(weights: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    """Each row of weights times the centred columns, and times their squares."""
+    n, p = columns.shape
+    middle = weights[2].dot(columns)
+    step = max(2**15 // max(p, 1), 64)  # rows that stay in the cache
+
+    def of_block(start: int) -> tuple[Floats, Floats]:
+        block, part = columns[start : start + step] - middle, weights[:, start : start + step]
+        return part.dot(block), part.dot(np.square(block, out=block))
+
+    first, second = of_block(0)
+    for more_first, more_second in map(of_block, range(step, n, step)):
+        first += more_first
+        second += more_second
+    return first, second
 
 
 def _pattern(column: Floats, curved: bool) -> Floats:

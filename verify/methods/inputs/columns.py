@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from verify.arrays import Bools, Floats
+from verify.methods.inputs.tables import Column
+from verify.methods.small_arrays import largest_size
 
 MISSING_WORDS = {"", ".", "?", "na", "n/a", "#n/a", "<na>", "nan", "null"}
 AS_LEVELS = "if these are levels, give the column pandas' category type"
@@ -17,8 +19,10 @@ TO_DROP = 'To leave such rows out, pass missing="drop"'
 LARGEST, SMALLEST = 1e60, 1e-60
 
 
-def read_column(name: str, column: pd.Series) -> Floats | pd.Categorical:
+def read_column(name: str, column: Column) -> Floats | pd.Categorical:
     """Text becomes numbers if all of it is numeric, and otherwise levels in alphabetical order."""
+    if isinstance(column, np.ndarray):
+        return _safe_floats(name, column, column)
     refuse_missing(name, column)
     if isinstance(column.dtype, pd.CategoricalDtype):
         return pd.Categorical(column).remove_unused_categories()
@@ -36,14 +40,24 @@ def read_column(name: str, column: pd.Series) -> Floats | pd.Categorical:
             f"{name} must hold real numbers, booleans, text or categories; "
             f"got values such as {column.iloc[0]!r:.60}"
         )
-    values = values.astype(float)
-    _refuse(name, column, np.isinf(values), "infinite")
-    size = np.abs(values).max(initial=0.0)
-    if size > LARGEST or 0 < size < SMALLEST:
-        raise ValueError(
-            f"{name} has values of size {size:.3g}, beyond safe arithmetic; rescale it"
-        )
-    return values
+    return _safe_floats(name, values, column)
+
+
+def is_safe_size(size: float) -> bool:
+    """Whether a column with this largest magnitude can be used. NaN cannot."""
+    return size == 0 or SMALLEST <= size <= LARGEST
+
+
+def _safe_floats(name: str, numbers: np.ndarray, column: Column) -> Floats:
+    """A copy of the column's numbers. Their largest size shows every flaw that they may have."""
+    values = numbers.astype(float)
+    size = largest_size(values)
+    if is_safe_size(size):
+        return values
+    given = pd.Series(column)
+    refuse_missing(name, given)
+    _refuse(name, given, np.isinf(values), "infinite")
+    raise ValueError(f"{name} has values of size {size:.3g}, beyond safe arithmetic; rescale it")
 
 
 def is_missing(column: pd.Series) -> Bools:
@@ -54,7 +68,7 @@ def is_missing(column: pd.Series) -> Bools:
         return np.isnan(column.to_numpy() if plain else column.to_numpy(float, na_value=np.nan))
     missing = column.isna().to_numpy(dtype=bool)
     if dtype.kind in "OSU" and not isinstance(dtype, pd.CategoricalDtype):
-        return missing | np.array([_is_missing_word(value) for value in column], dtype=bool)
+        return missing | np.array([_stands_for_a_gap(value) for value in column], dtype=bool)
     return missing
 
 
@@ -71,7 +85,15 @@ def refuse_identifier(name: str, factor: pd.Categorical) -> None:
         )
 
 
-def read_numbers(name: str, column: pd.Series) -> Floats:
+def refuse_clashes(name: str, spellings: pd.Series, folded: pd.Series, how: str) -> None:
+    """Two spellings that fold to one may be one label or two, and only the caller knows."""
+    shared = folded[folded.duplicated()]
+    if len(shared):
+        clashes = list(spellings[(folded == shared.iloc[0]).to_numpy()])
+        raise ValueError(f"{name} has values that differ only in {how}, {clashes}; {AS_LEVELS}")
+
+
+def read_numbers(name: str, column: Column) -> Floats:
     """A column that must be numeric."""
     values = read_column(name, column)
     if isinstance(values, pd.Categorical):
@@ -79,11 +101,12 @@ def read_numbers(name: str, column: pd.Series) -> Floats:
     return values
 
 
-def read_stacked(name: str, parts: Sequence[pd.Series]) -> Floats | pd.Categorical:
+def read_stacked(name: str, columns: Sequence[Column]) -> Floats | pd.Categorical:
     """A column's labelled rows and then any unlabelled ones, under one coding."""
-    first = read_column(name, parts[0])
-    if len(parts) == 1:
+    first = read_column(name, columns[0])
+    if len(columns) == 1:
         return first
+    parts = [pd.Series(column) for column in columns]
     more = (
         parts[1].astype("category") if isinstance(parts[0].dtype, pd.CategoricalDtype) else parts[1]
     )
@@ -109,20 +132,30 @@ def _read_text(name: str, column: pd.Series) -> Floats | pd.Categorical:
         word = text[numbers.isna().to_numpy()].iloc[0]
         raise ValueError(f"{name} looks numeric, but {word!r} is not a number; {AS_LEVELS}")
     spellings = text.drop_duplicates()
-    clashes = spellings[spellings.str.casefold().duplicated(keep=False).to_numpy()]
-    if len(clashes):
-        raise ValueError(
-            f"{name} has values that differ only in case, {list(clashes)}; {AS_LEVELS}"
-        )
+    refuse_clashes(name, spellings, spellings.str.casefold(), "case")
     return pd.Categorical(text, categories=sorted(spellings, key=str.casefold))
+
+
+def label_text(value: Any) -> str:
+    """One spelling for a label, however it is stored.
+
+    >>> [label_text(value) for value in (7, 7.0, " 7", b"7", 0.5)]
+    ['7', '7', '7', '7', '0.5']
+    """
+    if isinstance(value, tuple):
+        return str(tuple(map(label_text, value)))
+    is_whole = isinstance(value, float | np.floating) and value.is_integer()
+    return _as_text(int(value) if is_whole else value)
 
 
 def _as_text(value: Any) -> str:
     return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip()
 
 
-def _is_missing_word(value: Any) -> bool:
-    return isinstance(value, str | bytes) and _as_text(value).casefold() in MISSING_WORDS
+def _stands_for_a_gap(value: Any) -> bool:
+    if isinstance(value, str | bytes):
+        return _as_text(value).casefold() in MISSING_WORDS
+    return value is np.ma.masked
 
 
 def _refuse(name: str, column: pd.Series, bad: Bools, kind: str, cure: str = "") -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -15,18 +15,27 @@ from verify.methods.inputs.columns import (
     SMALLEST,
     TO_DROP,
     is_missing,
+    is_safe_size,
     read_stacked,
     refuse_identifier,
 )
-from verify.methods.inputs.tables import as_table, has_names, matching_columns, stack_tables
+from verify.methods.inputs.tables import (
+    Table,
+    has_names,
+    matching_columns,
+    read_table,
+    stack_tables,
+    to_frame,
+)
 from verify.methods.models import take_rows
+from verify.methods.small_arrays import largest_size
 
 # Entries of a dense matrix: the most that a model is given, and the most made only for checks.
 DENSE_LIMIT, CHECK_LIMIT = 10**8, 10**7
 
 
 class Part(NamedTuple):
-    """The labelled or the unlabelled rows. `table` is a data frame or a sparse matrix."""
+    """The labelled or the unlabelled rows. `table` is a `Table` or a sparse matrix."""
 
     given: Any
     table: Any
@@ -38,10 +47,10 @@ class Part(NamedTuple):
 
 def as_covariates(name: str, z: Any, n: int) -> Part:
     if z is None:
-        return Part(None, pd.DataFrame(index=range(n)))
+        return Part(None, np.empty((n, 0)))
     if sparse.issparse(z) and z.ndim == 2:
         return Part(z, z)
-    return Part(z, as_table(name, z))
+    return Part(z, read_table(name, z))
 
 
 def more_covariates(name: str, z: Any, n: int, first: Part) -> Part:
@@ -78,7 +87,7 @@ class Covariates:
             return cls._read_sparse(parts)
         if (plain := _plain_matrix(tables)) is not None:
             return cls(plain, parts)
-        blocks, flaws, only_gaps = [], [], True
+        tables, blocks, flaws, only_gaps = list(map(to_frame, tables)), [], [], True
         for position, label in enumerate(tables[0].columns):
             name, columns = f"z column {label!r}", [table.iloc[:, position] for table in tables]
             try:
@@ -126,7 +135,7 @@ class Covariates:
         given, table = self.parts[0]
         place = column if self.sources is None else self.sources[column]
         if has_names(given):
-            return repr(table.columns.tolist()[place])
+            return repr(to_frame(table).columns.tolist()[place])
         return "z" if table.shape[1] == 1 else f"z[:, {place}]"
 
     def levels(self) -> tuple[Any, Ints]:
@@ -174,6 +183,15 @@ class Covariates:
             return None
         return self.dense if self.flaw is None else self.dense[:, ~np.isnan(self.dense).any(axis=0)]
 
+    def fingerprints(self) -> Floats:
+        """A number for each row, which equal rows share and others almost never do."""
+        weights = _fingerprint_weights(self.shape[1])
+        if sparse.issparse(self.numbers):
+            return self.numbers.sorted_indices() @ weights
+        # BLAS may round equal rows differently. NumPy adds columns faster than short rows.
+        terms = np.multiply(self.numbers, weights, order="F" if len(weights) < 8 else "K")
+        return terms.sum(axis=1) if self.flaw is None else np.nansum(terms, axis=1)
+
     def incomplete_rows(self) -> Bools:
         return np.isnan(np.asarray(self.numbers.sum(axis=1)).ravel())
 
@@ -184,18 +202,32 @@ class Covariates:
             return self.numbers
         if not has_names(given[0]) and not self.has_factors and self.only_gaps:
             return self.dense
-        table = stack_tables(given, tables)
+        table = stack_tables(given, list(map(to_frame, tables)))
         return table if self.order is None else take_rows(table, self.order)
 
 
-def _plain_matrix(tables: Sequence[pd.DataFrame]) -> Floats | None:
+@lru_cache(maxsize=8)
+def _fingerprint_weights(count: int) -> Floats:
+    return np.random.default_rng(0).uniform(1, 2, count)
+
+
+def _plain_matrix(tables: Sequence[Table]) -> Floats | None:
     """The usual case, clean numbers, without a visit to each column."""
-    types = {dtype for table in tables for dtype in table.dtypes}
+    types = {dtype for table in tables for dtype in _types(table)}
     if not all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in types):
         return None
-    matrix = np.ascontiguousarray(np.vstack([table.to_numpy(dtype=float) for table in tables]))
-    sizes = np.abs(matrix).max(axis=0)
-    return matrix if ((sizes == 0) | ((sizes >= SMALLEST) & (sizes <= LARGEST))).all() else None
+    blocks = [t if isinstance(t, np.ndarray) else t.to_numpy(dtype=float) for t in tables]
+    matrix = np.ascontiguousarray(np.concatenate(blocks, dtype=float))
+    if not largest_size(matrix) <= LARGEST:
+        return None
+    # One entry is enough to show that a column is not too small.
+    doubtful = [place for place, value in enumerate(matrix[0].tolist()) if abs(value) < SMALLEST]
+    sizes = np.abs(matrix[:, doubtful]).max(axis=0).tolist() if doubtful else []
+    return matrix if all(map(is_safe_size, sizes)) else None
+
+
+def _types(table: Table) -> set[Any]:
+    return {table.dtype} if isinstance(table, np.ndarray) else set(table.dtypes)
 
 
 def _encode(name: str, columns: Sequence[pd.Series]) -> Any:
@@ -227,14 +259,14 @@ def _join(blocks: Sequence[Any], n: int) -> Any:
 
 
 def _is_sparse(table: Any) -> bool:
-    if sparse.issparse(table):
-        return True
+    if not isinstance(table, pd.DataFrame):
+        return sparse.issparse(table)
     types = set(table.dtypes)
     return bool(types) and all(isinstance(t, pd.SparseDtype) and t.fill_value == 0 for t in types)
 
 
 def _to_sparse(table: Any) -> Any:
-    if isinstance(table, pd.DataFrame):
+    if not sparse.issparse(table):
         table = (
             table.sparse.to_coo()
             if _is_sparse(table)

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
@@ -29,24 +30,34 @@ def read_splits(cross_fit: Any, data: Dataset, clusters: Ints | None) -> Splits:
         if clusters is None:
             return cross_fit_splits(n, int(cross_fit), data.strata())
         return splits_of(cluster_folds(clusters[:n], int(cross_fit)))
-    is_splitter = hasattr(cross_fit, "split")
-    if isinstance(cross_fit, str | bytes | type) or not (
-        is_splitter or isinstance(cross_fit, Iterable)
-    ):
+    is_splitter = _is_splitter(cross_fit)
+    if isinstance(cross_fit, str | bytes) or not (is_splitter or isinstance(cross_fit, Iterable)):
         raise TypeError(
             "cross_fit must be a number of folds, a scikit-learn splitter or a list of "
             f"(training rows, test rows); got {cross_fit!r:.60}"
         )
-    if is_splitter:
-        splits = _read_pairs(_split(cross_fit, data), n)
-    else:  # A list numbers the rows as the caller gave them, before any were dropped.
-        splits = _read_pairs(cross_fit, n, data.kept)
+    pairs = _split(cross_fit, data) if is_splitter else cross_fit
+    as_given = not is_splitter or _names_dropped_rows(pairs, data)
+    splits = _read_pairs(pairs, n, data.kept if as_given else None)
     _check_partition(splits, n)
     if clusters is not None and any(np.isin(clusters[b], clusters[a]).any() for a, b in splits):
         raise ValueError(
             "cross_fit must keep each cluster in one fold; pass a number of folds, or GroupKFold"
         )
     return splits
+
+
+def without_dropped_rows(cross_fit: Any, data: Dataset) -> Any:
+    """The argument for a call on the kept rows alone.
+
+    A list numbers the rows as the caller gave them, and so does a splitter like PredefinedSplit.
+    """
+    if data.kept is None:
+        return cross_fit
+    is_fixed = isinstance(cross_fit, list | tuple) or (
+        _is_splitter(cross_fit) and _names_dropped_rows(_split(cross_fit, data), data)
+    )
+    return read_splits(cross_fit, data, None) if is_fixed else cross_fit
 
 
 def clusters_kept_whole(data: Dataset) -> Ints | None:
@@ -76,6 +87,17 @@ def hidden_levels(z: Covariates, groups: Ints) -> tuple[int, list[str]]:
     hidden = (first == last) & (np.bincount(entries.col, minlength=len(owners)) > 1)
     rows = np.unique(entries.row[hidden[entries.col]])
     return len(rows), list(dict.fromkeys(z.name(column) for column in owners[hidden][:100]))
+
+
+def _is_splitter(cross_fit: Any) -> bool:
+    return hasattr(cross_fit, "split") and not isinstance(cross_fit, str | bytes | type)
+
+
+def _names_dropped_rows(pairs: list[Any], data: Dataset) -> bool:
+    """Whether a splitter numbered more rows than it was shown, as one with fixed folds does."""
+    with suppress(TypeError, ValueError):  # Malformed pairs are refused when they are read.
+        return data.kept is not None and any(np.max(test) >= data.n for _, test in pairs)
+    return False
 
 
 def _split(splitter: Any, data: Dataset) -> list[Any]:

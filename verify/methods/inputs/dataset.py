@@ -7,11 +7,19 @@ import numpy as np
 import pandas as pd
 
 from verify.arrays import Bools, Floats, Ints
-from verify.methods.inputs.clusters import read_clusters
+from verify.methods.inputs.cluster_labels import read_clusters
 from verify.methods.inputs.covariates import Covariates, as_covariates, more_covariates
 from verify.methods.inputs.missing import MISSING, complete_rows, dropped_in_words, keep_rows
 from verify.methods.inputs.options import check_choice
-from verify.methods.inputs.tables import as_table, check_same_order, has_names, matching_columns
+from verify.methods.inputs.tables import (
+    Table,
+    as_table,
+    check_length,
+    check_same_order,
+    has_names,
+    matching_columns,
+    read_table,
+)
 from verify.methods.inputs.variables import Variable, read_variable, refuse_several
 
 FEWEST_ROWS = 3
@@ -80,9 +88,8 @@ def read_dataset(
     x_parts, y_table = [_as_columns("x", x)], _as_columns("y", y)
     n = len(x_parts[0])
     z_parts = [as_covariates("z", z, n)]
-    for name, rows in (("y", len(y_table)), ("z", z_parts[0].rows)):
-        if rows != n:
-            raise ValueError(f"x and {name} must have the same length; got {n} and {rows} rows")
+    check_length("y", len(y_table), n)
+    check_length("z", z_parts[0].rows, n)
     if n < FEWEST_ROWS:
         raise ValueError(f"x and y must have at least {FEWEST_ROWS} rows; got {n}")
     if unlabeled is not None:
@@ -133,8 +140,8 @@ def split_in_half(data: Dataset) -> Dataset:
     return Dataset(x, y, data.z.take(rows), notes=data.notes)
 
 
-def _as_columns(name: str, values: Any) -> pd.DataFrame:
-    table = as_table(name, values)
+def _as_columns(name: str, values: Any) -> Table:
+    table = read_table(name, values)
     if not 0 < table.shape[1] <= max(len(table), 1):
         raise ValueError(
             f"{name} must be a single variable, or a few columns; got shape {table.shape}"
@@ -142,7 +149,7 @@ def _as_columns(name: str, values: Any) -> pd.DataFrame:
     return table
 
 
-def _like_x(more: pd.DataFrame, x: pd.DataFrame, *, by_name: bool) -> pd.DataFrame:
+def _like_x(more: pd.DataFrame, x: Table, *, by_name: bool) -> pd.DataFrame:
     if more.shape[1] != x.shape[1]:
         raise ValueError(f"unlabeled x has {more.shape[1]} columns, but x has {x.shape[1]}")
     return matching_columns("unlabeled x", more, x) if by_name and x.shape[1] > 1 else more

@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 
 from verify.methods.clusters import Clustering
-from verify.methods.effect import estimate_clustered_effect, estimate_effect
-from verify.methods.fit import VARIANCES, Fit, fit_from_means, with_unlabeled
+from verify.methods.effect import Effect, estimate_clustered_effect, estimate_effect
+from verify.methods.fit import VARIANCES, Fit, fit_from_means
 from verify.methods.inputs.cross_fit import clusters_kept_whole, read_splits
 from verify.methods.inputs.dataset import Dataset
 from verify.methods.inputs.missing import keep_rows
@@ -18,10 +18,11 @@ from verify.methods.inputs.options import check_choice
 from verify.methods.inputs.regression import CheckedModel, read_rowwise
 from verify.methods.inputs.rounding import refuse_if_linear, size
 from verify.methods.inputs.variables import Variable
-from verify.methods.models import IN_SAMPLE, Model, is_known
+from verify.methods.models import IN_SAMPLE, Model, is_estimator, is_known
 from verify.methods.outcome import Outcome
 from verify.methods.resampling.null import DEFAULT_RESAMPLES
 from verify.methods.result import Result
+from verify.methods.small_arrays import is_all_zero
 
 # Products this small beside their factors mean that no row has a residual in both variables.
 NO_OVERLAP = 1e-7
@@ -50,16 +51,15 @@ class FittedData:
         ties_allowed: bool,
     ) -> Self:
         """See what the regressions left, and put y back on its own scale."""
-        exhausted = for_x.is_exhausted(fit.x, fit.expand(fit.mean_x), ties_allowed=ties_allowed)
-        exhausted |= for_y.is_exhausted(fit.y, fit.expand(fit.mean_y), ties_allowed=ties_allowed)
+        exhausted = for_x.is_exhausted(fit.x, fit.mean_x, ties_allowed=ties_allowed)
+        exhausted |= for_y.is_exhausted(fit.y, fit.mean_y, ties_allowed=ties_allowed)
         notes = [*data.notes, *for_x.notes, *for_y.notes]
-        with np.errstate(over="ignore"):
-            disjoint = size(fit.r_x * fit.r_y) < NO_OVERLAP * size(fit.r_x) * size(fit.r_y)
+        disjoint = size(fit.r_x * fit.r_y) < NO_OVERLAP * size(fit.r_x) * size(fit.r_y)
         if disjoint and not exhausted:
             exhausted = True
             notes.append("No row has a residual in both x and y, so there is nothing to test.")
-        span = for_y.variable.span
-        fit = replace(fit, y=span * fit.y, mean_y=span * fit.mean_y)
+        if (span := for_y.variable.span) != 1:
+            fit = replace(fit, y=span * fit.y, mean_y=span * fit.mean_y)
         return cls(fit, for_x, for_y, data, tuple(dict.fromkeys(notes)), exhausted)
 
     @cached_property
@@ -75,18 +75,6 @@ class FittedData:
         n_resamples: float = 0,
     ) -> Result:
         """`method` is the p-value's source if it was not resampled."""
-        result = self._result(test, outcome, alternative, method, n_resamples)
-        r_x = self.for_x.variable.span * self.fit.r_x
-        if self.exhausted or not r_x.any():
-            return result
-        if self.clustering is None:
-            return replace(result, _effect=estimate_effect(r_x, self.fit.r_y))
-        effect = estimate_clustered_effect(r_x, self.fit.r_y, self.clustering)
-        return replace(result, df=int(self.clustering.labels.max()), _effect=effect)
-
-    def _result(
-        self, test: str, outcome: Outcome, alternative: str, method: str, n_resamples: float
-    ) -> Result:
         n, notes = self.fit.shape[-1], self.notes
         if self.exhausted:
             return Result(test, 0.0, 1.0, alternative, "degenerate", 0, n, notes)
@@ -99,8 +87,8 @@ class FittedData:
         if not math.isfinite(statistic + pvalue):
             raise ValueError(f"the {test} overflowed; check the scale of x_model and y_model")
         if not outcome.resampled:
-            return Result(test, statistic, pvalue, alternative, method, 0, n, notes)
-        if math.isinf(n_resamples):
+            n_resamples = 0
+        elif math.isinf(n_resamples):
             n_resamples = DEFAULT_RESAMPLES
             why = (
                 "The saddlepoint approximation does not apply (lattice weights, few effective "
@@ -109,9 +97,19 @@ class FittedData:
                 else "The law gives no exact tail for this statistic"
             )
             notes += (f"{why}, so the test fell back to resampling.",)
+        source = "resampling" if outcome.resampled else method
+        df, effect = self._df_and_effect()
         return Result(
-            test, statistic, pvalue, alternative, "resampling", int(n_resamples), n, notes
+            test, statistic, pvalue, alternative, source, int(n_resamples), n, notes, df, effect
         )
+
+    def _df_and_effect(self) -> tuple[int | None, Effect | None]:
+        r_x, r_y = self.for_x.variable.span * self.fit.r_x, self.fit.r_y
+        if is_all_zero(r_x):
+            return None, None
+        if (clustering := self.clustering) is None:
+            return None, estimate_effect(r_x, r_y)
+        return int(clustering.labels.max()), estimate_clustered_effect(r_x, r_y, clustering)
 
 
 def fit_dataset(
@@ -130,17 +128,18 @@ def fit_dataset(
     `ties_allowed` says that it does not divide by a standard deviation, which might be zero.
     """
     n, x, y = data.n, data.x, data.y
-    x_model, y_model, variance = (keep_rows(v, data.kept) for v in (x_model, y_model, variance))
+    rowwise = {"x_model": x_model, "y_model": y_model, "variance": variance}
+    x_model, y_model, variance = (keep_rows(v, data.kept, name) for name, v in rowwise.items())
     for_x = CheckedModel(x_model, x, data.z, needs_law=needs_law)
     for_y = CheckedModel(y_model, y, data.z)
     whole = clusters_kept_whole(data)
     variance, splits = _read_variance(variance, x, n), read_splits(cross_fit, data, whole)
     refuse_unread_z(data, x_model, y_model)
     refuse_functions_of_z(data, x, y)
-    rows_x = len(x.values) if splits is IN_SAMPLE and not is_known(x_model) else n
-    for_x.fit(with_unlabeled(splits, n, len(x.values)), rows_x, whole)
-    for_y.fit(splits, n, None if whole is None else whole[:n])
-    fit = fit_from_means(x.values[:rows_x], y.values, for_x.means, for_y.means, variance, x.family)
+    for_x.fit(splits, n, whole)
+    for_y.fit(splits, n, whole)
+    predicted_x = x.values[: len(for_x.means)]
+    fit = fit_from_means(predicted_x, y.values, for_x.means, for_y.means, variance, x.family)
     if data.has_unlabeled and is_known(x_model):
         for_x.notes.append("The unlabelled rows were not used, because x_model gives the means.")
     fitted = FittedData.of(fit, for_x, for_y, data, ties_allowed=ties_allowed)
@@ -190,16 +189,15 @@ def clustering_of(
 
 def refuse_unread_z(data: Dataset, *models: Model) -> None:
     """Only an estimator can make something of a z that is not all numbers."""
-    if data.z.flaw is not None and not any(hasattr(model, "fit") for model in models):
+    if data.z.flaw is not None and not any(map(is_estimator, models)):
         raise data.z.flaw
 
 
 def refuse_functions_of_z(data: Dataset, *variables: Variable) -> None:
     """A penalised fit would leave shrinkage for residuals, so look before fitting."""
-    z = data.z.for_checks()
-    z = (data.z.numbers if z is None else z)[: data.n]
-    for variable in variables:
-        refuse_if_linear(variable.title, z, variable.values[: data.n])
+    n, z = data.n, data.z.for_checks()
+    z = (data.z.numbers if z is None else z)[:n]
+    refuse_if_linear(z, {variable.title: variable.values[:n] for variable in variables})
 
 
 def _read_variance(variance: Any, x: Variable, n: int) -> Any:

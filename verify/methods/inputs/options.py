@@ -32,6 +32,8 @@ def check_resamples(count: Any) -> None:
 
 def check_shared_options(alternative: Any, rng: Any) -> None:
     check_choice("alternative", alternative, ALTERNATIVES)
+    if rng is None:  # Seeding a generator only to check it is slow beside a small test.
+        return
     try:
         np.random.default_rng(rng)
     except (TypeError, ValueError) as error:

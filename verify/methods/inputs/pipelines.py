@@ -1,7 +1,10 @@
-"""What a scikit-learn model can be given as z, judged from its steps and its tags."""
+"""What a scikit-learn model can be given as z, and what it remembers, judged from its parts."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
+
+from verify.methods.models import is_estimator
 
 # Steps that tell columns apart by name or position, or that read labels.
 _ENCODERS = {"OneHotEncoder", "OrdinalEncoder", "TargetEncoder"}
@@ -44,6 +47,34 @@ def picks_columns(model: Any) -> bool:
         or _points_at_columns(part)
         for part in _walk(model)
     )
+
+
+def resumes_an_earlier_fit(model: Any) -> bool:
+    """Whether a clone goes on from a fit, since cloning copies an object without `get_params`."""
+    if not _holds_a_warm_fit(model):
+        return False
+    from sklearn.base import clone
+
+    with suppress(Exception):  # The fit itself reports a model that cannot be cloned.
+        return _holds_a_warm_fit(clone(model, safe=False))
+    return False
+
+
+def _holds_a_warm_fit(model: Any) -> bool:
+    for part in _walk(model):
+        called = getattr(getattr(getattr(part, "fit", None), "__code__", None), "co_names", ())
+        # scikit-learn's own estimators reset themselves before they call partial_fit.
+        is_incremental = "partial_fit" in called and _is_foreign(part)
+        is_warm = getattr(part, "warm_start", False) or is_incremental
+        if is_warm and any(map(_is_fitted, _walk(part))):
+            return True
+    return False
+
+
+def _is_fitted(model: Any) -> bool:
+    """By scikit-learn's convention, what was learnt has a name that ends in an underscore."""
+    learnt = getattr(model, "__dict__", {}).items()
+    return any(k.endswith("_") and not k.startswith("_") and v is not None for k, v in learnt)
 
 
 def takes_missing(model: Any) -> bool:
@@ -100,7 +131,7 @@ def _parts(model: Any) -> Iterator[Any]:
 
 
 def _models_in(value: Any, depth: int) -> Iterator[Any]:
-    if hasattr(value, "fit") and not isinstance(value, type):
+    if is_estimator(value) and not isinstance(value, type):
         yield value
     elif isinstance(value, dict | list | tuple) and depth < 4:
         for item in value.values() if isinstance(value, dict) else value:

@@ -6,7 +6,8 @@ import numpy as np
 
 from verify.arrays import Floats, Ints
 from verify.estimators.families import FAMILIES
-from verify.estimators.fits import LinearFit
+from verify.estimators.glm import LinearFit
+from verify.methods.fit import rows_to_fit
 from verify.methods.inputs import pipelines
 from verify.methods.inputs.columns import LARGEST, read_numbers
 from verify.methods.inputs.covariates import Covariates
@@ -14,7 +15,16 @@ from verify.methods.inputs.options import check_choice
 from verify.methods.inputs.rounding import leaves_no_residual, refuse_if_linear
 from verify.methods.inputs.tables import as_column
 from verify.methods.inputs.variables import Variable
-from verify.methods.models import IN_SAMPLE, NAMES, Model, Splits, fit_and_predict, is_known
+from verify.methods.models import (
+    IN_SAMPLE,
+    NAMES,
+    Model,
+    Splits,
+    fit_and_predict,
+    is_estimator,
+    is_known,
+)
+from verify.methods.small_arrays import extremes, largest_size
 
 SLACK = 1e-7  # Probabilities in single precision can sum to a little over 1.
 _FAILURES = (ValueError, TypeError, AttributeError, ArithmeticError, LookupError)
@@ -32,6 +42,8 @@ class CheckedModel:
         self, model: Model, variable: Variable, z: Covariates, *, needs_law: bool = False
     ) -> None:
         self.model, self.variable, self.needs_law = model, variable, needs_law
+        is_ours = type(model).__module__.startswith("verify.estimators")
+        self.is_built_in = is_ours or isinstance(model, str)
         self.argument = f"{variable.name}_model"
         self.label = _label(self.argument, model)
         if variable.title != variable.name:
@@ -41,13 +53,19 @@ class CheckedModel:
         self.splits = IN_SAMPLE
         self._z, self.on_table = z, False
         self.given = self._choose_input()
+        if is_estimator(model) and pipelines.resumes_an_earlier_fit(model):
+            self.doubts.append(
+                f"{self.label} was already fitted and has a warm start, so each fit may go on from "
+                "the earlier one, and know the rows that it predicts. Pass a new, unfitted object."
+            )
 
-    @property
-    def is_built_in(self) -> bool:
-        ours = type(self.model).__module__.startswith("verify.estimators")
-        return ours or isinstance(self.model, str)
+    def fit(self, splits: Splits, n: int, clusters: Ints | None) -> None:
+        """Fit over these splits of the n labelled rows, with any unlabelled rows that follow."""
+        total = len(self.variable.values)
+        rows = rows_to_fit(self.model, splits, n, total)
+        self.find_means(rows.splits, rows.predicted, None if clusters is None else clusters[:total])
 
-    def fit(self, splits: Splits, rows: int, clusters: Ints | None = None) -> None:
+    def find_means(self, splits: Splits, rows: int, clusters: Ints | None = None) -> None:
         """Find the means on the first `rows` rows, which the splits must predict."""
         variable, self.splits = self.variable, splits
         if is_known(self.model):
@@ -59,7 +77,7 @@ class CheckedModel:
         self._refuse_crowded_glm()
         means, self.fitted = self._predict(clusters)
         means = np.broadcast_to(means, rows) if means.size == 1 else means[:rows]
-        if not (np.abs(means) < 1e10 * LARGEST).all():
+        if not largest_size(means) < 1e10 * LARGEST:
             raise ValueError(f"{self.label} predicted NaN, infinite or overflowing means")
         for fitted in self.fitted:
             notes = fitted.notes if isinstance(fitted, LinearFit) else getattr(fitted, "notes_", ())
@@ -79,9 +97,9 @@ class CheckedModel:
 
     def selected(self, split: int = 0) -> Ints | None:
         coef = self.coefficients(split)
-        return None if coef is None else np.flatnonzero(coef)
+        return None if coef is None else coef.nonzero()[0]
 
-    def is_exhausted(self, values: Floats, means: Floats, *, ties_allowed: bool) -> bool:
+    def is_exhausted(self, values: Floats, means: Floats | float, *, ties_allowed: bool) -> bool:
         """Whether the means leave nothing to test; an error unless that can happen innocently."""
         if not leaves_no_residual(values, means, self.variable.family):
             return False
@@ -154,14 +172,17 @@ class CheckedModel:
     def _refuse_function_of_selection(self) -> None:
         """Among many columns, only a selection can show that the variable is a function of them."""
         train = self.splits[0][0]
-        values, kept = self.variable.values[train], self.selected()
-        wide = self._z.shape[1] >= len(values) - 1
-        if wide and kept is not None and isinstance(self.given, np.ndarray) and not self._z.flaw:
-            refuse_if_linear(self.variable.title, self.given[:, kept][train], values)
+        values = self.variable.values[train]
+        kept = self.selected() if self._z.shape[1] >= len(values) - 1 else None
+        if kept is not None and isinstance(self.given, np.ndarray) and not self._z.flaw:
+            refuse_if_linear(self.given[:, kept][train], {self.variable.title: values})
 
     def _possible(self, means: Floats) -> Floats:
         variable = self.variable
         low, high = FAMILIES[variable.family].support
+        least, greatest = extremes(means)
+        if low <= least and greatest <= high:
+            return means.copy()
         outside = (means < low - SLACK) | (means > high + SLACK)
         if not outside.any():
             return np.clip(means, low, high)
@@ -198,7 +219,7 @@ def _label(argument: str, model: Model) -> str:
     if isinstance(model, str):
         check_choice(argument, model, NAMES)
         return f"{argument}={model!r}"
-    if hasattr(model, "fit"):
+    if is_estimator(model):
         return f"{argument}={type(model).__name__}"
     if model is None or isinstance(model, bool) or not is_known(model):
         raise TypeError(

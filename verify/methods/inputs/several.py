@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from verify.arrays import Floats, Ints
+from verify.arrays import Bools, Floats, Ints
 from verify.methods.clusters import Clustering
-from verify.methods.fit import Fit, with_unlabeled
+from verify.methods.fit import Fit
 from verify.methods.inputs.cross_fit import clusters_kept_whole, read_splits
 from verify.methods.inputs.dataset import Dataset
 from verify.methods.inputs.fitted_data import (
@@ -16,12 +16,12 @@ from verify.methods.inputs.fitted_data import (
     refuse_functions_of_z,
     refuse_unread_z,
 )
+from verify.methods.inputs.known_means import known_means
 from verify.methods.inputs.missing import keep_rows
-from verify.methods.inputs.regression import CheckedModel, read_rowwise
-from verify.methods.inputs.rounding import is_linear_in, leaves_no_residual
-from verify.methods.inputs.tables import as_table
+from verify.methods.inputs.regression import CheckedModel
+from verify.methods.inputs.rounding import is_linear_in, leaves_no_residual, may_be_linear
 from verify.methods.inputs.variables import Variable
-from verify.methods.models import IN_SAMPLE, Model, Splits, is_known
+from verify.methods.models import Model, Splits, is_known
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def fit_several(data: Dataset, x_model: Model, y_model: Model, cross_fit: Any) -
     splits = read_splits(cross_fit, data, whole)
     notes, sides = [*data.notes], []
     for variable, model in ((data.x, x_model), (data.y, y_model)):
-        fitted = _fit(variable, keep_rows(model, data.kept), data, splits, whole)
+        fitted = _fit(variable, model, data.kept, data, splits, whole)
         sides.append(_independent(fitted, data))
         notes += [*variable.notes, *(note for checked in fitted for note in checked.notes)]
     for_x, for_y = sides
@@ -64,24 +64,27 @@ def fit_several(data: Dataset, x_model: Model, y_model: Model, cross_fit: Any) -
 
 
 def _fit(
-    variable: Variable, model: Model, data: Dataset, splits: Splits, whole: Ints | None
+    variable: Variable,
+    model: Model,
+    kept: Bools | None,
+    data: Dataset,
+    splits: Splits,
+    whole: Ints | None,
 ) -> list[CheckedModel]:
-    n, total = data.n, len(variable.values)
+    """`kept` says which rows of known means to use, if not all."""
+    n = data.n
     if not variable.columns:
-        checked = CheckedModel(model, variable, data.z)
+        checked = CheckedModel(keep_rows(model, kept, f"{variable.name}_model"), variable, data.z)
         refuse_functions_of_z(data, variable)
-        rows = total if splits is IN_SAMPLE and not is_known(model) else n
-        checked.fit(
-            with_unlabeled(splits, n, total), rows, None if whole is None else whole[:total]
-        )
+        checked.fit(splits, n, whole)
         return [checked]
-    models = (
-        _known_means(variable, model, n) if is_known(model) else [model] * len(variable.columns)
-    )
+    models = [model] * len(variable.columns)
+    if is_known(model) and not isinstance(model, bool | None):  # Those are refused as models.
+        models = known_means(variable, model, n, kept)
     fitted = [
         checked
         for column, own in zip(variable.columns, models, strict=True)
-        for checked in _fit(column, own, data, splits, whole)
+        for checked in _fit(column, own, None, data, splits, whole)
     ]
     return _summing_to_one(fitted) if variable.kind == "unordered" else fitted
 
@@ -105,35 +108,21 @@ def _summing_to_one(levels: list[CheckedModel]) -> list[CheckedModel]:
     return certain + others
 
 
-def _known_means(variable: Variable, model: Any, n: int) -> list[Any]:
-    """The caller gives a mean for each column, or a chance for each level."""
-    name, wanted = f"{variable.name}_model", len(variable.levels or variable.columns)
-    if model is None or isinstance(model, bool):
-        return [model] * len(variable.columns)  # refused as any model is
-    given = (
-        [model] * wanted if np.isscalar(model) else [c for _, c in as_table(name, model).items()]
-    )
-    if len(given) != wanted:
-        raise ValueError(
-            f"{name} must have a column of means for each of the {wanted} levels or columns of "
-            f"{variable.title}; got {len(given)}"
-        )
-    means = np.array([read_rowwise(name, column, n) for column in given])
-    if variable.levels and (means.min() < 0 or not np.allclose(means.sum(axis=0), 1)):
-        raise ValueError(f"{name} must give the levels of {variable.title} chances that sum to 1")
-    return list(1 - means.cumsum(axis=0)[:-1] if variable.kind == "ordered" else means)
-
-
 def _independent(fitted: list[CheckedModel], data: Dataset) -> list[CheckedModel]:
     """A column that z and the earlier ones determine, such as a last level, adds only misfit."""
-    z, earlier, kept = data.z.for_checks(), np.empty((data.n, 0)), list[CheckedModel]()
-    for checked in fitted:
-        values = checked.variable.values[: data.n]
-        bases = [earlier] if z is None else [earlier, np.hstack([earlier, z[: data.n]])]
-        if not kept or not any(is_linear_in(basis, values) for basis in bases):
-            kept.append(checked)
-            earlier = np.column_stack([earlier, values])
-    return kept
+    if len(fitted) == 1:
+        return fitted
+    n, z = data.n, data.z.for_checks()
+    columns = np.array([checked.variable.values[:n] for checked in fitted]).T
+    bases: list[Floats] = [np.empty((n, 0))]
+    if z is not None and z.shape[1] < n - 2:  # A wider z determines anything.
+        bases.append(z[:n])
+    suspects, kept = [may_be_linear(basis, columns) for basis in bases], [0]
+    for k in range(1, len(fitted)):
+        tried = (basis for basis, found in zip(bases, suspects, strict=True) if found[k])
+        if not any(is_linear_in(np.hstack([columns[:, kept], b]), columns[:, k]) for b in tried):
+            kept.append(k)
+    return [fitted[k] for k in kept]
 
 
 def _residual(checked: CheckedModel, n: int) -> Floats:

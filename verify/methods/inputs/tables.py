@@ -1,7 +1,8 @@
-"""Lists, arrays and any library's data frames as pandas tables whose rows and columns line up."""
+"""Lists, arrays and any library's data frames as tables whose rows and columns line up."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from itertools import chain
+from typing import Any, TypeAlias
 
 import narwhals as nw
 import numpy as np
@@ -10,12 +11,33 @@ from scipy.sparse import issparse
 
 _PANDAS_COLUMNS = pd.Series | pd.Index | pd.api.extensions.ExtensionArray
 
+# Numbers without names stay in NumPy, since a data frame takes longer to make than a small fit.
+Table: TypeAlias = pd.DataFrame | np.ndarray
+Column: TypeAlias = pd.Series | np.ndarray
+
 
 def as_table(name: str, values: Any) -> pd.DataFrame:
+    """`read_table`, always as a data frame."""
+    return to_frame(read_table(name, values))
+
+
+def to_frame(table: Table) -> pd.DataFrame:
+    return pd.DataFrame(table) if isinstance(table, np.ndarray) else table
+
+
+def columns_of(table: Table) -> list[Column]:
+    if isinstance(table, np.ndarray):
+        return [table[:, place] for place in range(table.shape[1])]
+    return [column for _, column in table.items()]
+
+
+def read_table(name: str, values: Any) -> Table:
     """One row for each observation. Types, names and the order of levels are kept.
 
-    Masked entries become missing ones.
+    Masked entries become missing ones. The table may share the caller's memory.
     """
+    if type(values) is np.ndarray and not values.dtype.names:  # It has no labels and no mask.
+        return _array_as_table(name, values, values)
     values = _to_pandas(name, values)
     if isinstance(values, _PANDAS_COLUMNS):
         values = pd.Series(values).to_frame()
@@ -25,30 +47,44 @@ def as_table(name: str, values: Any) -> pd.DataFrame:
         values = values.toarray()
     try:
         if isinstance(values, Mapping):
-            columns = {key: _to_pandas(name, column) for key, column in values.items()}
-            return _with_pandas_categories(pd.DataFrame(columns))
-        array = np.asarray(values)
+            columns = {key: _to_pandas(name, _masks_as_gaps(v)) for key, v in values.items()}
+            is_one_row = columns and all(map(np.isscalar, columns.values()))
+            return _with_pandas_categories(pd.DataFrame([columns] if is_one_row else columns))
+        array = np.asarray(_masks_as_gaps(values))
     except ValueError as error:
         raise ValueError(f"{name} must have rows of equal length: {error}") from error
     if array.dtype.names:
+        if np.ma.isMaskedArray(values):
+            return as_table(name, {field: values[field] for field in array.dtype.names})
         return pd.DataFrame(values)
-    if array.ndim == 0:
-        raise TypeError(f"{name} must be a list, an array or a pandas object; got {values!r:.60}")
-    if array.ndim > 2:
-        raise ValueError(f"{name} must have one or two dimensions; got shape {array.shape}")
     if np.ma.is_masked(values):
         array = np.where(np.ma.getmaskarray(values), np.array(None), array)
-    return pd.DataFrame(array.astype(array.dtype.newbyteorder("="), copy=False))
+    return _array_as_table(name, array, values)
 
 
-def as_column(name: str, values: Any) -> pd.Series:
+def _array_as_table(name: str, array: np.ndarray, given: Any) -> Table:
+    if array.ndim == 0:
+        raise TypeError(f"{name} must be a list, an array or a pandas object; got {given!r:.60}")
+    if array.ndim > 2:
+        raise ValueError(f"{name} must have one or two dimensions; got shape {array.shape}")
+    if not array.dtype.isnative:
+        array = array.astype(array.dtype.newbyteorder("="))
+    if not np.can_cast(array.dtype, float):
+        return pd.DataFrame(array)
+    return array if array.ndim == 2 else array[:, None]
+
+
+def as_column(name: str, values: Any) -> Column:
     """A single variable, which may come as a table with one column."""
-    if type(values) is np.ndarray and values.ndim == 1 and values.dtype == float:
-        return pd.Series(values, copy=False)  # a table takes several times as long to make
-    table = as_table(name, values)
+    table = read_table(name, values)
     if table.shape[1] != 1:
         raise ValueError(f"{name} must be a single variable; got shape {table.shape}")
-    return table.iloc[:, 0]
+    return columns_of(table)[0]
+
+
+def check_length(name: str, rows: int, n: int) -> None:
+    if rows != n:
+        raise ValueError(f"x and {name} must have the same length; got {n} and {rows} rows")
 
 
 def check_same_order(arguments: Mapping[str, Any]) -> None:
@@ -56,7 +92,7 @@ def check_same_order(arguments: Mapping[str, Any]) -> None:
     labelled = [
         (name, values.index)
         for name, values in arguments.items()
-        if isinstance(values, pd.Series | pd.DataFrame)
+        if isinstance(values, (pd.Series, pd.DataFrame))
     ]
     for position, (name, index) in enumerate(labelled):
         for other, labels in labelled[:position]:
@@ -67,6 +103,16 @@ def check_same_order(arguments: Mapping[str, Any]) -> None:
                 )
 
 
+def may_have_lost_digits(column: Any) -> bool:
+    """Whether it has floats too large to tell integers apart. A null turns integers into floats."""
+    if column.dtype.kind != "f":
+        return False
+    values = np.asarray(column)
+    if values.dtype.kind != "f":  # a nullable column, in older versions of pandas
+        values = column.to_numpy(float, na_value=np.nan)
+    return bool((np.abs(values) >= 2.0 ** (np.finfo(values.dtype).nmant + 1)).any())
+
+
 def has_names(values: Any) -> bool:
     """Whether the values are a table with named columns."""
     fields = getattr(getattr(values, "dtype", None), "names", None)
@@ -74,8 +120,9 @@ def has_names(values: Any) -> bool:
     return bool(named or fields or isinstance(values, Mapping))
 
 
-def matching_columns(name: str, table: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
+def matching_columns(name: str, table: Table, like: Table) -> pd.DataFrame:
     """The table with its columns in the order of another's."""
+    table, like = to_frame(table), to_frame(like)
     if table.columns.equals(like.columns):
         return table
     if set(table.columns) != set(like.columns) or not like.columns.is_unique:
@@ -107,6 +154,18 @@ def stack_tables(given: Sequence[Any], tables: Sequence[pd.DataFrame]) -> Any:
     )
 
 
+def _masks_as_gaps(values: Any) -> Any:
+    """A list's masked rows or entries with None under the masks, which NumPy would discard."""
+    if not isinstance(values, Sequence) or isinstance(values, str | bytes):
+        return values
+    kinds = set(map(type, values))
+    if kinds <= {list, tuple}:
+        kinds = set(map(type, chain.from_iterable(values)))
+    if not any(issubclass(kind, np.ma.MaskedArray | list | tuple) for kind in kinds):
+        return values
+    return [v.tolist() if np.ma.isMaskedArray(v) else _masks_as_gaps(v) for v in values]
+
+
 def _to_pandas(name: str, values: Any) -> Any:
     """Another library's frame or column as pandas'; anything else as it is."""
     if isinstance(values, np.ndarray | list | tuple | pd.DataFrame | _PANDAS_COLUMNS):
@@ -116,6 +175,8 @@ def _to_pandas(name: str, values: Any) -> Any:
         names = getattr(values, "column_names", ())
         unnamed = [label for label in names if label.startswith("__index_level_")]
         converted = values.to_pandas(ignore_metadata=True)
+        if any(may_have_lost_digits(column) for _, column in pd.DataFrame(converted).items()):
+            converted = values.to_pandas(ignore_metadata=True, integer_object_nulls=True)
         return converted.drop(columns=unnamed) if unnamed else converted
     found = nw.from_native(values, allow_series=True, pass_through=True)
     if isinstance(found, nw.LazyFrame):
@@ -133,6 +194,8 @@ def _column_to_pandas(column: Any) -> pd.Series:
         values = pd.Categorical(values, dtype.categories, ordered=True)
     elif isinstance(dtype, nw.Categorical):
         values = pd.Categorical(values)
+    elif dtype.is_integer() and may_have_lost_digits(values):
+        values = np.array(column.to_list(), dtype=object)
     return pd.Series(list(values) if values.ndim > 1 else values, name=column.name)
 
 

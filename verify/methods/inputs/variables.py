@@ -11,6 +11,8 @@ from verify.arrays import Floats
 from verify.methods.inputs.columns import read_numbers, read_stacked, refuse_identifier
 from verify.methods.inputs.options import check_choice
 from verify.methods.inputs.rounding import EPSILON
+from verify.methods.inputs.tables import Column, Table, columns_of, to_frame
+from verify.methods.small_arrays import extremes
 
 FAMILIES = ("auto", "gaussian", "binomial", "poisson")
 
@@ -34,25 +36,28 @@ class Variable:
     kind: str = "single"
     columns: tuple["Variable", ...] = ()
     levels: tuple[Any, ...] = ()
+    labels: tuple[Any, ...] = ()  # what the caller calls the levels or the columns
 
     @property
     def is_discrete(self) -> bool:
         return bool(self.levels) or self.family == "binomial"
 
 
-def read_variable(name: str, parts: Sequence[pd.DataFrame], family: str) -> Variable:
+def read_variable(name: str, parts: Sequence[Table], family: str) -> Variable:
     """Read the labelled rows, then any unlabelled ones, and settle the family."""
     check_choice(f"{name}_family", family, FAMILIES)
-    labels = parts[0].columns.tolist()
-    titles = [name] if len(labels) == 1 else [f"{name} column {label!r}" for label in labels]
-    pieces = ([column for _, column in part.items()] for part in parts)
+    stacks = list(zip(*map(columns_of, parts), strict=True))
+    if len(stacks) == 1:
+        return _read_column(name, name, stacks[0], family)
+    labels = to_frame(parts[0]).columns.tolist()
     columns = tuple(
-        _read_column(name, title, stacked, family)
-        for title, *stacked in zip(titles, *pieces, strict=True)
+        _read_column(name, f"{name} column {label!r}", stacked, family)
+        for label, stacked in zip(labels, stacks, strict=True)
     )
-    if len(columns) == 1:
-        return columns[0]
-    return Variable(name, name, columns[0].values, family, False, kind="columns", columns=columns)
+    return Variable(
+        name, name, columns[0].values, family, False,
+        kind="columns", columns=columns, labels=tuple(labels),
+    )  # fmt: skip
 
 
 def refuse_several(variable: Variable) -> None:
@@ -70,7 +75,7 @@ def refuse_several(variable: Variable) -> None:
         )
 
 
-def _read_column(name: str, title: str, parts: Sequence[pd.Series], family: str) -> Variable:
+def _read_column(name: str, title: str, parts: Sequence[Column], family: str) -> Variable:
     values, n = read_stacked(title, parts), len(parts[0])
     if not isinstance(values, pd.Categorical):
         return _with_family(name, title, values, n, family)
@@ -105,26 +110,29 @@ def _with_levels(name: str, title: str, factor: pd.Categorical, n: int, family: 
     notes = (f"{title} is read as {len(levels)} {kind} levels.",)
     return Variable(
         name, title, codes.astype(float), family, False,
-        notes=notes, kind=kind, columns=columns, levels=levels,
+        notes=notes, kind=kind, columns=columns, levels=levels, labels=levels,
     )  # fmt: skip
 
 
 def _with_family(
     name: str, title: str, values: Floats, n: int, family: str, notes: tuple[str, ...] = ()
 ) -> Variable:
-    if np.ptp(values[:n]) <= 8 * EPSILON * np.abs(values[:n]).max():
+    low, high = extremes(values[:n])
+    if high - low <= 8 * EPSILON * max(-low, high):
         raise ValueError(f"{title} is constant, so there is nothing to test")
-    distinct, given = np.unique(values), family != "auto"
+    is_high, given = values == high, family != "auto"
+    has_two_values = np.count_nonzero(is_high) + np.count_nonzero(values == low) == len(values)
     if not given:
-        family = "binomial" if len(distinct) == 2 else "gaussian"
-    if family == "poisson" and (bad := distinct[(distinct < 0) | (distinct % 1 != 0)]).size:
-        raise ValueError(f"{name}_family is 'poisson', but {title} holds {bad[0]:g}, not a count")
+        family = "binomial" if has_two_values else "gaussian"
+    if family == "poisson" and (bad := values[(values < 0) | (values % 1 != 0)]).size:
+        raise ValueError(
+            f"{name}_family is 'poisson', but {title} holds {bad.min():g}, not a count"
+        )
     if family != "binomial":
         return Variable(name, title, values, family, given, notes=notes)
-    if len(distinct) != 2:
+    if not has_two_values:
+        distinct = len(np.unique(values))
         raise ValueError(
-            f"{name}_family is 'binomial', but {title} has {len(distinct)} distinct values, not 2"
+            f"{name}_family is 'binomial', but {title} has {distinct} distinct values, not 2"
         )
-    low, high = map(float, distinct)
-    coded = (values == high).astype(float)
-    return Variable(name, title, coded, family, given, low, high - low, notes)
+    return Variable(name, title, is_high.astype(float), family, given, low, high - low, notes)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from verify.arrays import Floats
-from verify.lanes import add_at, each
+from verify.loops import add_at, each
 from verify.methods.resampling.compiler import entry, inner
 
 BALL_VALUES = 2**16

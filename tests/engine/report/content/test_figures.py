@@ -5,7 +5,7 @@ import pytest
 from tests.engine.report import samples
 from verify.engine.report.content import plots
 from verify.engine.report.content.claims import sections
-from verify.engine.report.content.tracks import Track
+from verify.engine.report.content.sequences import MeasuredSequence
 
 
 def section(name, evidence):
@@ -44,10 +44,38 @@ def test_each_kind_of_quantity_gets_its_own_form():
     ],
 )
 def test_a_gap_counts_on_its_side_only(side, gap, interval):
-    track = Track([samples.measured(estimate=0.04, tolerance=0.01, side=side)])
-    assert (track.gap, track.gap_range) == (gap, interval)
+    sequence = MeasuredSequence([samples.measured(estimate=0.04, tolerance=0.01, side=side)])
+    assert (sequence.gap, sequence.gap_range) == (gap, interval)
 
 
 def test_a_slope_through_noise_is_in_parentheses():
-    assert Track(samples.limit()).slope == "−0.50"
-    assert Track(samples.limit(interval=(0.0, 0.2))).slope == "(−0.50)"
+    assert MeasuredSequence(samples.limit()).slope == "−0.50"
+    assert MeasuredSequence(samples.limit(interval=(0.0, 0.2))).slope == "(−0.50)"
+
+
+@pytest.mark.parametrize("estimate", [0.236, 0.0004949, 12.35, 998.6])
+def test_a_gap_is_printed_inside_its_printed_interval(estimate):
+    sequence = MeasuredSequence([samples.measured("q", 10, estimate, estimate / 500, target=0.0)])
+    low, high = map(float, sequence.gap_range.strip("[]").split(", "))
+    assert low <= float(sequence.gap) <= high
+
+
+@pytest.mark.parametrize(
+    ("figure", "first", "n"),
+    [
+        ("", "Power at h = 18", 384),
+        ("test_curve", "Power", 384),
+        ("Score gap", "Score gap", 25_600),
+    ],
+)
+def test_the_conclusion_comes_first_and_gives_the_largest_n(figure, first, n):
+    checks = [
+        samples.check("a", name, "instance", [samples.measured(quantity, top, kind=kind)])
+        for name, quantity, top, kind in [
+            ("hunt", "Score gap", 25_600, "ky fan"),
+            ("skewed", "Power at h = 18", 384, "power"),
+            ("curve", "Power", 256, "power"),
+        ]
+    ]
+    found = section("a", samples.run([samples.claim("a", figure=figure)], checks))
+    assert (plots.plot_rows(found)[0].quantity, found.largest_n) == (first, n)

@@ -3,10 +3,11 @@
 import pytest
 
 from tests.engine.report import samples
-from verify.engine.evidence.record import Paper
+from verify.engine.evidence.claims import Paper
 from verify.engine.report.content.checks import search_outcome
 from verify.engine.report.content.claims import sections
 from verify.engine.report.content.overview import Overview
+from verify.engine.report.terminal import verdict_lines
 
 
 def overview(evidence):
@@ -105,3 +106,18 @@ def test_a_search_says_no_more_than_it_found(verdict, raising, opening):
 def test_a_claim_is_called_by_its_id_only_if_it_has_no_other_name(name, fields, label, heading):
     (found,) = sections(samples.run([samples.claim(name, **{"title": "It holds"} | fields)], []))
     assert (found.label, found.heading) == (label, heading)
+
+
+@pytest.mark.parametrize(
+    ("erratum", "fields", "word"),
+    [
+        (samples.ERRATUM, {}, "corrected"),
+        (None, {"verdict": "inconclusive", "passed": False, "cut_short": True}, "undecided"),
+    ],
+)
+def test_the_terminal_and_the_page_give_a_claim_one_verdict(erratum, fields, word):
+    check = samples.check("a", "b", "instance", []).model_copy(update={"claim": "a"} | fields)
+    evidence = samples.run([samples.claim("a", erratum=erratum)], [check])
+    [section] = sections(evidence)
+    assert verdict_lines(evidence)[0].split()[1] == section.verdict == word
+    assert word in section.word

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.engine.report import samples
-from verify.engine.evidence.record import Cells, Panel, Picture, Search, SearchedLaw, Series
+from verify.engine.evidence.pictures import Cells, Panel, Picture, Series
+from verify.engine.evidence.record import Search, SearchedLaw
 from verify.engine.report.figures import style
 from verify.engine.report.figures.decay import GapLine, draw_gaps, draw_rate, gap_span
 from verify.engine.report.figures.drawing import Area, Disc, Label, Line
@@ -138,3 +139,10 @@ def test_every_word_on_a_crowded_axis_is_written():
     laws = [SearchedLaw(description="", parameters={"a": word}, score=1) for word in words]
     drawing = draw_scores(Search(family="", laws=laws, parameter="a"))
     assert {label.text for label in shapes(drawing, Label)} >= set(words)
+
+
+def test_a_distance_is_dotted_where_it_cannot_be_told_from_zero():
+    first, *rest = samples.limit((0.2, 0.02, 0.019), top={"slope": None})
+    drawing = gaps([first, *(m.model_copy(update={"interval": (0.0, 0.04)}) for m in rest)])
+    (dotted,) = (line for line in shapes(drawing, Line) if line.dash)
+    assert dotted.points == [disc.centre for disc in shapes(drawing, Disc)[1:]]

@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from verify.engine.advice import without_remedies
+from verify.engine.evidence.moments import sentence_on
 from verify.engine.evidence.record import Check, Measurement, Search, SearchedLaw
-from verify.engine.report.content.tracks import Track, name_of, tracks_of
+from verify.engine.report.content.performance import PerformanceTable, tables_of
+from verify.engine.report.content.sequences import MeasuredSequence, name_of, sequences_of
 from verify.engine.report.numbers import brief, columns, count, counted
+from verify.engine.report.searched_laws import JudgedLaw
 
 _PASSED = {
     "instance": "supported",
@@ -28,9 +32,11 @@ class LetteredCheck:
     def outcome(self) -> str:
         check = self.check
         if check.passed:
-            return _PASSED[check.role]
+            return _PASSED[check.role] + ", with a caveat" * bool(check.caveats)
         if check.verdict in (None, "error"):
             return "failed with an error"
+        if check.role == "instance" and check.verdict == "supported":
+            return "failed: its law is not shown to break the hypothesis"
         if check.role == "instance" or check.verdict == "inconclusive":
             return f"failed: {check.verdict}"
         if check.verdict == "supported":
@@ -38,32 +44,38 @@ class LetteredCheck:
         return "failed: refuted as it should be, but another measurement missed"
 
     @cached_property
-    def simulated(self) -> list[Track]:
-        return [track for track in tracks_of(self.check.measurements) if not track.is_exact]
+    def simulated(self) -> list[MeasuredSequence]:
+        """Apart from those in a table of methods."""
+        apart = sequences_of(m for m in self.check.measurements if not m.entry)
+        return [sequence for sequence in apart if not sequence.is_exact]
+
+    @cached_property
+    def tables(self) -> list[PerformanceTable]:
+        return tables_of(self.check.measurements)
 
     @property
-    def limits(self) -> list[Track]:
+    def limits(self) -> list[MeasuredSequence]:
         """Conclusions first."""
-        found = [track for track in self.simulated if track.is_limit]
-        return sorted(found, key=lambda track: track.is_hypothesis)
+        found = [sequence for sequence in self.simulated if sequence.is_limit]
+        return sorted(found, key=lambda sequence: sequence.is_hypothesis)
 
     @property
-    def slopes(self) -> list[Track]:
-        return [track for track in self.simulated if track.is_slope]
+    def slopes(self) -> list[MeasuredSequence]:
+        return [sequence for sequence in self.simulated if sequence.is_slope]
 
     @property
-    def trends(self) -> list[Track]:
+    def trends(self) -> list[MeasuredSequence]:
         """The hypotheses that are not limits, which their estimates describe."""
         others = [each for each in self.simulated if not (each.is_limit or each.is_slope)]
-        return [track for track in others if track.is_hypothesis]
+        return [sequence for sequence in others if sequence.is_hypothesis]
 
     @property
-    def tabled(self) -> list[Track]:
+    def tabled(self) -> list[MeasuredSequence]:
         """For a printed table, which leaves out what a map or a sentence already gives."""
         return [
-            track
-            for track in ([] if self.has_map else self.simulated)
-            if not track.is_hypothesis or (track.top.band and not track.is_limit)
+            sequence
+            for sequence in ([] if self.has_map else self.simulated)
+            if not sequence.is_hypothesis or (sequence.top.band and not sequence.is_limit)
         ]
 
     @property
@@ -79,7 +91,7 @@ class LetteredCheck:
     @property
     def gravity(self) -> int:
         """Of a failure. A refuted instance is 0, and a control that did not fail is the mildest."""
-        if self.check.role == "instance" and self.check.verdict == "refuted":
+        if self.check.meets_hypotheses and self.check.verdict == "refuted":
             return 0
         return 1 if self.check.verdict == "error" else 2 if self.check.role == "instance" else 3
 
@@ -112,27 +124,48 @@ class LetteredCheck:
         if error or m is None:
             return error or " ".join(self.check.notes[:1])
         if m.basis != "arithmetic":
-            return _miss(m)
+            return m.region.finding if m.region else _miss(m)
         case = f" Counterexample: {m.counterexample}" if m.counterexample else ""
         return f"{m.name}: {exact_outcome(m)}.{case}"
 
     @property
     def advice(self) -> list[str]:
-        """Where it is not part of a miss."""
-        advised = [m for m in self.check.measurements if m.advice and m.verdict == m.expected]
-        return list(dict.fromkeys(f"{name_of(m)}: {m.advice}" for m in advised))
+        """Of what went as expected: each caveat whole, and otherwise only what was found."""
+        lines = (
+            f"{'Caveat on ' * bool(m.caveat)}{name_of(m)}: {said}"
+            for m in self.check.measurements
+            if m.verdict == m.expected and (said := m.caveat or without_remedies(m.advice))
+        )
+        return list(dict.fromkeys(lines))
+
+    @property
+    def moments(self) -> list[str]:
+        """How sharply each law that was supported is known."""
+        tops = [each.top for each in self.simulated if each.top.verdict == "supported"]
+        return [
+            f"{name_of(m)}, at n = {count(m.n)}. {sentence_on(m.moments)}"
+            for m in tops
+            if m.moments
+        ]
 
     @property
     def assumptions(self) -> list[str]:
         names: dict[str, dict[str, None]] = {}
         for m in self.check.measurements:
-            if m.assumption:
+            if m.assumption and not m.entry:  # A table prints no intervals.
                 names.setdefault(m.assumption.rstrip("."), {})[m.quantity] = None
         return [f"{'; '.join(quantities)}: {text}." for text, quantities in names.items()]
 
     @property
     def has_map(self) -> bool:
-        return any(panel.cells for picture in self.check.pictures for panel in picture.panels)
+        """Whether one stands for all its measurements, which that of a region does not."""
+        panels = (panel for picture in self.check.pictures for panel in picture.panels)
+        return not self.regions and any(panel.cells for panel in panels)
+
+    @property
+    def regions(self) -> list[str]:
+        """What was found in each region of laws."""
+        return [m.region.finding for m in self.check.measurements if m.region]
 
     @property
     def has_bands(self) -> bool:
@@ -147,7 +180,7 @@ class LetteredCheck:
     @property
     def methods(self) -> list[str]:
         """The kinds of interval in the printed table."""
-        return list(dict.fromkeys(filter(None, (track.top.method for track in self.tabled))))
+        return list(dict.fromkeys(filter(None, (sequence.top.method for sequence in self.tabled))))
 
     @property
     def degenerate(self) -> str:
@@ -201,10 +234,10 @@ def search_outcome(search: Search) -> str:
         ending = f"; the hardest was {_judged(hardest)}" if hardest else ""
         found = f"No counterexample was confirmed {among}{ending}."
     errors = f"{counted(raised, 'law')} raised an error." if raised else ""
-    return " ".join(filter(None, [found, errors, _reach(search)]))
+    return " ".join(filter(None, [found, errors, _coverage_note(search)]))
 
 
-def _reach(search: Search) -> str:
+def _coverage_note(search: Search) -> str:
     """The share of the family that evenly spread laws miss one time in twenty."""
     if search.is_whole:
         return "Every law of the family was scored."
@@ -222,5 +255,8 @@ def raised_laws(search: Search) -> list[SearchedLaw]:
 
 
 def _judged(law: SearchedLaw) -> str:
-    where = f" at n = {count(law.n)}" if law.n else ""
+    n = law.judged_at if isinstance(law, JudgedLaw) else law.n
+    where = f" at n = {count(n)}" if n else ""
+    if law.verdict == "supported" and law.n and n and law.n < n:
+        where += f", and inside the tolerance from n = {count(law.n)}"
     return f"“{law.description.rstrip('.')}” ({law.verdict or 'not judged'}{where})"

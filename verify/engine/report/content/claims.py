@@ -6,28 +6,42 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from verify.engine.evidence.claim_verdict import ClaimVerdict, checks_of, claim_verdict
-from verify.engine.evidence.record import Claim, Erratum, Evidence, in_paper_order
+from verify.engine.evidence.claims import Claim, Erratum, by_topic
+from verify.engine.evidence.record import Evidence, Measurement, checks_of
 from verify.engine.report.content.checks import LetteredCheck, letter
+from verify.engine.report.named_figure import named_checks
 from verify.engine.report.numbers import listed, spelled
+from verify.engine.report.searched_laws import for_reading
+from verify.engine.verdicts import ClaimVerdict, judge_claim
 
 # Each verdict in words, and as a sign that needs no colour. The worst comes first.
 VERDICTS: dict[ClaimVerdict, tuple[str, str]] = {
     "refuted": ("refuted", "✗"),
     "error": ("error", "!"),
     "inconclusive": ("inconclusive", "?"),
+    "undecided": ("undecided", "?"),
     "incomplete": ("incomplete", "…"),
     "supported": ("supported", "✓"),
     "corrected": ("supported with its erratum applied", "†"),
     "surveyed": ("surveyed", "○"),
 }
 # The weights of errata, the heaviest first, and what each did to the statement that was checked.
-WEIGHTS = {"correction": "corrected", "clarification": "clarified", "slip": "reworded"}
+WEIGHTS = {
+    "correction": "corrected",
+    "clarification": "clarified",
+    "slip": "reworded",
+    "gap": "repaired",
+    "remark": "corrected",
+}
 WEIGHT_HEADINGS = {
     "correction": "Corrections, which change what is claimed",
     "clarification": "Clarifications, which fix a reading",
     "slip": "Slips of wording",
+    "gap": "Gaps in proofs, which leave the results standing",
+    "remark": "Remarks that are wrong",
 }
+# Where a claim's checks measure one of these, their other quantities are mostly steps towards it.
+OF_A_PROCEDURE = ("power", "disagreement", "size", "coverage")
 _ABBREVIATIONS = {
     "theorem": "Thm", "corollary": "Cor", "lemma": "Lem", "proposition": "Prop", "section": "Sec",
     "conjecture": "Conj", "example": "Ex", "remark": "Rem", "equation": "Eq", "claim": "Claim",
@@ -116,6 +130,10 @@ class ClaimSection:
         return [each for each in self.checks if not each.check.passed]
 
     @property
+    def has_caveat(self) -> bool:
+        return any(each.check.caveats for each in self.checks)
+
+    @property
     def is_exhibited(self) -> bool:
         """Whether this run refuted the printed statement."""
         passes = [each.check.passed for each in self.having("erratum")]
@@ -127,37 +145,43 @@ class ClaimSection:
         can_fail = self.having("control", "erratum") or self.verdict == "refuted"
         return bool(self.having("instance")) and not can_fail
 
-    def tally(self, *roles: str) -> str:
+    def passes_of(self, *roles: str) -> str:
         passes = [each.check.passed for each in self.having(*roles)]
         return f"{sum(passes)}/{len(passes)}" if passes else "–"
 
     @property
+    def named_by_figure(self) -> list[LetteredCheck]:
+        named = named_checks(self.claim.figure, [each.check for each in self.checks])
+        return [each for each in self.checks if each.check in named]
+
+    def precedence(self, m: Measurement) -> int:
+        """The lower, the nearer to what the claim is about."""
+        if m.quantity == self.claim.figure:
+            return -1
+        return OF_A_PROCEDURE.index(m.kind) if m.kind in OF_A_PROCEDURE else len(OF_A_PROCEDURE)
+
+    @property
     def largest_n(self) -> int | None:
-        """Of the instances' conclusions."""
-        tracks = [track for each in self.having("instance") for track in each.simulated]
-        return max((track.top.n or 0 for track in tracks if track.is_conclusion), default=0) or None
+        """Of the instances, in the conclusion that comes first."""
+        sequences = (sequence for each in self.having("instance") for sequence in each.simulated)
+        tops = [each.top for each in sequences if each.is_conclusion and each.top.n]
+        return min(tops, key=lambda m: (self.precedence(m), -(m.n or 0))).n if tops else None
 
 
 def sections(evidence: Evidence) -> list[ClaimSection]:
-    """In their papers' order, with each topic's claims together."""
-    claims = in_paper_order(evidence.claims)
-    topics = [(claim.paper, claim.topic) for claim in claims]
-    claims.sort(key=lambda claim: topics.index((claim.paper, claim.topic)))
+    claims = by_topic(evidence.claims)
     return [
         ClaimSection(
             claim,
-            _verdict(claim, evidence),
-            [LetteredCheck(check, letter(k)) for k, check in enumerate(checks_of(claim, evidence))],
+            judge_claim(claim, evidence.checks, evidence.unfinished),
+            [
+                LetteredCheck(for_reading(check), letter(place))
+                for place, check in enumerate(checks_of(claim, evidence))
+            ],
             [other.id for other in claims if claim.id in other.uses],
         )
         for claim in claims
     ]
-
-
-def _verdict(claim: Claim, evidence: Evidence) -> ClaimVerdict:
-    """What held is the corrected statement, even in a run that left out the counterexample."""
-    found = claim_verdict(claim, evidence)
-    return "corrected" if found == "supported" and claim.erratum else found
 
 
 class SharedErratum(NamedTuple):

@@ -2,29 +2,32 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
-from verify.engine.evidence.named_figure import named_checks, unmatched_figure
-from verify.engine.evidence.record import Picture, Search
+from verify.engine.evidence.pictures import Picture
+from verify.engine.evidence.record import Search
 from verify.engine.report.content import plots
 from verify.engine.report.content.checks import LetteredCheck
-from verify.engine.report.content.claims import ClaimSection
+from verify.engine.report.content.claims import OF_A_PROCEDURE, ClaimSection
+from verify.engine.report.content.conclusions import leading_check
 from verify.engine.report.content.plots import Plot, PlotRow
-from verify.engine.report.content.tracks import Track, closest_to_failing
+from verify.engine.report.content.sequences import MeasuredSequence, closest_to_failing
 from verify.engine.report.figures import style
 from verify.engine.report.figures.decay import LARGE, GapLine, draw_gaps, gap_span, key_sample
 from verify.engine.report.figures.drawing import Drawing
 from verify.engine.report.figures.picture import DrawnPicture, draw_picture
+from verify.engine.report.named_figure import named_checks, unmatched_figure
 
 _MOST_CHOSEN = 6  # claims, when none is marked as main
-_MOST_INSTANCES, _MOST_CONTROLS = 4, 2  # in one figure
+_MOST_INSTANCES, _MOST_CONTROLS = 3, 1  # in one figure
 _COLOURS = [colour for colour in style.COLOURS if colour != style.ORANGE]
 
 
 class KeyLine(NamedTuple):
     check: LetteredCheck
     sample: Drawing | None = None
-    limit: Track | None = None
+    limit: MeasuredSequence | None = None
 
 
 class Measured(NamedTuple):
@@ -58,12 +61,10 @@ class MainResult(NamedTuple):
     note: str  # why this is not the figure that the claim names
 
     @property
-    def left_out(self) -> int:
-        """How many of the claim's checks are not in the figure of what was measured."""
-        shown = [line.check for line in (self.measured.key if self.measured else [])]
-        shown += [self.search[1].check] if self.search else []
-        shown += [self.failure] if self.failure else []
-        return len(self.section.checks) - len({each.letter for each in shown})
+    def is_only_a_region(self) -> bool:
+        """The brief appendix has a section of its own for those."""
+        has_more = self.measured or self.failure or self.note
+        return bool(self.pictured and self.pictured.check.regions and not has_more)
 
 
 def main_results(sections: Sequence[ClaimSection]) -> list[MainResult]:
@@ -96,7 +97,8 @@ def _main_result(section: ClaimSection) -> MainResult | None:
     else:
         pictured = _pictured(own or section.having("instance"))
         wanted = [] if pictured else _only(rows, own)
-    measured = _measured(max(wanted or rows, key=_interest)) if wanted or rows else None
+    row = max(wanted or _pooled(rows), key=partial(_interest, section), default=None)
+    measured = row and _measured(row, leading_check(section))
     note = unmatched_figure(claim, [each.check for each in section.checks])
     if claim.figure and not (note or wanted or (own and pictured)):
         note = f"The claim names the figure “{claim.figure}”, which has nothing to plot."
@@ -116,7 +118,7 @@ def _of_a_failure(section: ClaimSection) -> MainResult:
         if (missed := [plot for plot in row.plots if plot.has_failed])
     ]
     row = next((row for row in rows if worst.miss in row.plots[0].measurements), None)
-    pictured = _pictured([worst]) if worst.has_map else None
+    pictured = _pictured([worst]) if worst.has_map or (worst.miss and worst.miss.region) else None
     is_searched = bool(worst.miss and worst.miss.law) or any(
         search.worst_by_n or any(law.error for law in search.laws)
         for search in worst.check.searches
@@ -149,26 +151,50 @@ def _search(checks: Sequence[LetteredCheck], *, failed: bool = False) -> tuple[S
     return None
 
 
-def _interest(row: PlotRow) -> tuple[bool, bool, bool, int, bool]:
-    """The conclusion that most checks measure. A limit goes first, and a survey last."""
+def _pooled(rows: Sequence[PlotRow]) -> list[PlotRow]:
+    """Checks give a power or a size names of their own, yet its gaps belong in one plot."""
+    groups: dict[object, list[PlotRow]] = {}
+    for place, row in enumerate(rows):
+        kind = row.measurements[0].kind
+        is_pooled = row.form == "gap" and kind in OF_A_PROCEDURE
+        groups.setdefault(kind if is_pooled else place, []).append(row)
+    found = []
+    for key, (first, *others) in groups.items():
+        if others:
+            every = [plot for row in (first, *others) for plot in row.plots]
+            every.sort(key=lambda plot: (len(plot.check.letter), plot.check.letter))
+            found.append(PlotRow("", f"{str(key).capitalize()}: gap from the limit", "gap", every))
+        else:
+            found.append(first)
+    return found
+
+
+def _interest(section: ClaimSection, row: PlotRow) -> tuple[int, ...]:
+    """The claim's conclusion, in as many checks as can be. A limit goes first, a survey last."""
+    nearest = min(section.precedence(m) for m in row.measurements)
     roles = Counter(plot.check.check.role for plot in row.plots)
     is_limit = any(m.basis == "limit" for m in row.measurements)
     is_mirrored = roles["control"] + roles["erratum"] > 0
     is_curve = row.form == "along a parameter"
-    return roles["instance"] > 0, is_limit, is_mirrored, len(row.plots), is_curve
+    return roles["instance"] > 0, -nearest, is_limit, is_mirrored, len(row.plots), is_curve
 
 
-def _measured(row: PlotRow) -> Measured:
-    controls = [plot for plot in row.plots if plot.check.check.role in ("control", "erratum")]
-    others = [plot for plot in row.plots if plot not in controls]
+def _measured(row: PlotRow, lead: LetteredCheck | None = None) -> Measured:
+    # A check has one line among gaps, however many of its quantities were pooled.
+    every = {p.check.letter: p for p in row.plots}.values() if row.form == "gap" else row.plots
+    controls = [plot for plot in every if plot.check.check.role in ("control", "erratum")]
+    others = [plot for plot in every if plot not in controls]
+    others.sort(key=lambda plot: plot.check is not lead)
     shown = [*others[:_MOST_INSTANCES], *controls[:_MOST_CONTROLS]]
     if row.form != "gap":
         key = [KeyLine(plot.check) for plot in {plot.check.letter: plot for plot in shown}.values()]
         return Measured(row.heading, shown, key, plots.caption([row._replace(plots=shown)]))
 
-    lines, key = [], []
+    lines, key, names = [], [], {m.quantity for m in row.measurements}
     for place, check in enumerate(plot.check for plot in shown):
-        limits = [each for each in check.limits if each.top.quantity == row.quantity]
+        limits = [each for each in check.limits if each.top.quantity in names]
+        if check.check.passed:
+            limits = [each for each in limits if each.top.law in check.named_laws] or limits
         limit = closest_to_failing([each for each in limits if each.is_conclusion] or limits)
         colour = _COLOURS[place % len(_COLOURS)] if check.check.role == "instance" else style.ORANGE
         shape = style.MARKERS[place % len(style.MARKERS)]
@@ -177,11 +203,12 @@ def _measured(row: PlotRow) -> Measured:
         lines.append(GapLine(limit.rungs, shape, colour, check.letter, missed))
         key.append(KeyLine(check, key_sample(lines[-1]), limit))
     together = Plot(key[0].check, draw_gaps(lines, gap_span(lines), LARGE), "", [])
-    targets = dict.fromkeys(line.limit.limit for line in key if line.limit)
+    target, *more = {line.limit.limit for line in key if line.limit}
     caption = (
-        f"The gap from the limit, {' or '.join(targets)}, is drawn along $n$ with its intervals, "
-        "and the tolerance is shaded."
+        f"The gap from {'each limit' if more else f'the limit, {target},'} is drawn along $n$ with "
+        "its intervals, and the tolerance is shaded."
         + " Hollow marks must end outside it." * any(line.is_hollow for line in lines)
         + " A ring marks a failure." * any(plot.has_failed for plot in shown)
+        + plots.refuted_inside([m for plot in shown for m in plot.measurements])
     )
     return Measured(row.heading, [together], key, caption)

@@ -1,12 +1,12 @@
 """The run as a whole: what was checked, what was found, and what is misprinted."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
-from verify.engine.evidence.claim_verdict import ClaimVerdict
-from verify.engine.evidence.record import Erratum, Evidence, Measurement, Paper
+from verify.engine.evidence.claims import Erratum, Paper
+from verify.engine.evidence.record import Evidence, Measurement
 from verify.engine.report.content.checks import LetteredCheck
 from verify.engine.report.content.claims import (
     VERDICTS,
@@ -17,12 +17,15 @@ from verify.engine.report.content.claims import (
     errata_of,
     label,
 )
-from verify.engine.report.numbers import count, counted, duration, listed, rounded_up
+from verify.engine.report.numbers import count, counted, duration, in_utc, listed, rounded_up
+from verify.engine.report.terminal import on_reuse
+from verify.engine.verdicts import ClaimVerdict
 
 _OUTCOMES: dict[ClaimVerdict, tuple[str, str]] = {
     "refuted": ("was refuted", "were refuted"),
     "error": ("ended in an error", "ended in an error"),
     "inconclusive": ("was inconclusive", "were inconclusive"),
+    "undecided": ("was left undecided", "were left undecided"),
     "incomplete": ("was not fully checked", "were not fully checked"),
     "supported": ("was supported on the laws tried", "were supported on the laws tried"),
     "surveyed": ("was only surveyed", "were only surveyed"),
@@ -88,6 +91,9 @@ class Overview:
         ending = "."
         if "corrected" in self.verdicts:
             ending = f", with the {'errata' if len(self.errata) > 1 else 'erratum'} applied."
+        if doubted := sum(section.has_caveat for section in self.sections):
+            subject = "It" if total == 1 else "One" if doubted == 1 else count(doubted)
+            ending += f" {subject} {'has a caveat' if doubted == 1 else 'have caveats'}."
         if total == 1:
             return f"The claim{about} {outcomes[0][1][0]}{ending}"
         if len(outcomes) == 1:
@@ -110,18 +116,39 @@ class Overview:
         failed = sum(not check.passed for check in checks)
         measured = counted(len(self.measurements), "measurement")
         ending = f"{count(failed)} failed" if failed else "none failed"
+        if doubted := sum(check.passed and bool(check.caveats) for check in checks):
+            ending += f", and {count(doubted)} passed with a caveat"
         sentence = f"{counted(len(checks), 'check')} ({listed(kinds)}) made {measured}; {ending}."
         if searches := [search for check in checks for search in check.searches]:
             laws = counted(sum(len(search.laws) for search in searches), "law")
             subject = f"{len(searches)} searches" if len(searches) > 1 else "One search"
             sentence += f" {subject} tried {laws}."
-        return sentence
+        return f"{sentence} {on_reuse(self.evidence)}".rstrip()
+
+    @property
+    def with_regions(self) -> list[ClaimSection]:
+        """Each with only the checks that have a region of laws."""
+        kept = (replace(s, checks=[c for c in s.checks if c.regions]) for s in self.sections)
+        return [section for section in kept if section.checks]
 
     @property
     def failures(self) -> list[tuple[ClaimSection, LetteredCheck]]:
         """Findings first, so that checks left undecided do not bury them."""
         found = [(section, each) for section in self.sections for each in section.failures]
         return sorted(found, key=lambda pair: pair[1].gravity)
+
+    @property
+    def caveats(self) -> list[tuple[ClaimSection, LetteredCheck, str]]:
+        pairs = [(section, each) for section in self.sections for each in section.checks]
+        return [(section, each, text) for section, each in pairs for text in each.check.caveats]
+
+    @property
+    def tabulated(self) -> list[ClaimSection]:
+        """The claims that have a table of methods, with only the checks that made one."""
+        kept = (
+            replace(s, checks=[each for each in s.checks if each.tables]) for s in self.sections
+        )
+        return [section for section in kept if section.checks]
 
     @cached_property
     def errata(self) -> list[SharedErratum]:
@@ -163,7 +190,7 @@ class Overview:
             ("Seed", str(run.seed)),
             ("Profile", run.profile),
             ("Run time", duration(run.seconds) if run.seconds else ""),
-            ("Started", run.started[:16].replace("T", " ") + " UTC" if run.started else ""),
+            ("Started", in_utc(run.started)),
         ]
         return [(name, value) for name, value in facts if value]
 

@@ -3,26 +3,28 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from verify.engine.evidence.record import Measurement, Picture, Search
+from verify.engine.evidence.pictures import Picture
+from verify.engine.evidence.record import Measurement, Search
 from verify.engine.report.content.checks import LetteredCheck
 from verify.engine.report.content.claims import ClaimSection
-from verify.engine.report.content.tracks import Track, with_summary
+from verify.engine.report.content.sequences import MeasuredSequence, with_summary
 from verify.engine.report.figures import style
-from verify.engine.report.figures.decay import GapLine, draw_gaps, draw_rate, gap_span
+from verify.engine.report.figures.decay import GapLine, draw_gaps, draw_rate, gap_span, on_the_floor
 from verify.engine.report.figures.drawing import Drawing
 from verify.engine.report.figures.ladder import draw_ladder, y_spans
 from verify.engine.report.figures.picture import DrawnPicture, draw_picture
 from verify.engine.report.figures.scores import draw_scores, score_axis
-from verify.engine.report.numbers import brief, count
+from verify.engine.report.numbers import brief, count, gap_interval
 from verify.engine.report.text.names import parameter_words, setting
 
 # What a plot shows: values along n or a parameter, gaps from a limit, or a quantity with a rate.
 Form = Literal["along n", "along a parameter", "gap", "rate"]
 
 SCORES_CAPTION = (
-    "Each dot is a law, scored in tolerances from the target; under 1 is shaded. A score is a "
-    "rough estimate and gives no verdict. Diamonds were judged afresh, and are filled if "
-    "supported. The ring marks the law named."
+    "Each dot is a law's rough score, in tolerances from the target; under 1 is shaded. Scores "
+    "give no verdict, and only choose the laws to judge afresh. Diamonds show what was found then, "
+    "and the ring marks the law named. A floor of noise is the highest score whose interval "
+    "reaches the target."
 )
 
 
@@ -75,7 +77,7 @@ class _Content(NamedTuple):
 
     check: LetteredCheck
     form: Form
-    tracks: list[Track]
+    sequences: list[MeasuredSequence]
     beside: list[Measurement]  # known values, or the slope of a rate
     footnote: str = ""
     parameter: str = ""
@@ -83,42 +85,64 @@ class _Content(NamedTuple):
     @property
     def measurements(self) -> list[Measurement]:
         if self.parameter:
-            return [*(track.telling for track in self.tracks), *self.beside]
-        return [*(m for track in self.tracks for m in track.rungs if m.n), *self.beside]
+            return [*(sequence.telling for sequence in self.sequences), *self.beside]
+        return [*(m for sequence in self.sequences for m in sequence.rungs if m.n), *self.beside]
 
 
 def plot_rows(section: ClaimSection, *, hypotheses: bool = False) -> list[PlotRow]:
     """Of the conclusions, or of the hypotheses that are limits or failed.
 
-    A map already shows its check's measurements, so they get no plots of their own.
+    The claim's own conclusion comes first. A map or a region's picture already shows its
+    measurements, so they get no plots of their own.
     """
     rows: dict[tuple[bool, str, Form], list[_Content]] = {}
     for check in (each for each in section.checks if not each.has_map):
-        for quantity in dict.fromkeys(track.top.quantity for track in check.simulated):
+        tops = (sequence.top for sequence in check.simulated)
+        for quantity in dict.fromkeys(m.quantity for m in tops if not m.region):
             for content in _contents(check, quantity):
-                first = content.tracks[0]
+                first = content.sequences[0]
                 is_wanted = not first.is_hypothesis or first.is_limit or first.has_failed
                 if is_wanted and first.is_hypothesis == hypotheses:
                     key = check.check.role == "survey", quantity, content.form
                     rows.setdefault(key, []).append(content)
-    return [_row(quantity, form, contents) for (_, quantity, form), contents in rows.items()]
+    named = section.named_by_figure
+
+    def rank(row: PlotRow) -> tuple[bool, int, bool]:
+        checks = [plot.check for plot in row.plots]
+        has_instance = any(each.check.role == "instance" for each in checks)
+        nearest = min(map(section.precedence, row.measurements))
+        return not has_instance, nearest, not any(each in named for each in checks)
+
+    found = (_row(quantity, form, contents) for (_, quantity, form), contents in rows.items())
+    return sorted(found, key=rank)
+
+
+def counterexample_rows(section: ClaimSection, rows: Sequence[PlotRow]) -> list[PlotRow]:
+    """Of a claim's rows, the plots in which an erratum's check refutes the printed statement."""
+    exhibits = [each for each in section.having("erratum") if each.check.passed]
+
+    def refutes(plot: Plot) -> bool:
+        return plot.check in exhibits and any(m.verdict == "refuted" for m in plot.measurements)
+
+    kept = (row._replace(plots=[*filter(refutes, row.plots)]) for row in rows)
+    return [row for row in kept if row.plots]
 
 
 def _contents(check: LetteredCheck, quantity: str) -> Iterator[_Content]:
-    tracks = [each for each in check.simulated if each.top.quantity == quantity]
-    slopes = [each.top for each in tracks if each.is_slope]
+    sequences = [each for each in check.simulated if each.top.quantity == quantity]
+    slopes = [each.top for each in sequences if each.is_slope]
     slopes.sort(key=lambda m: m.purpose == "known value")
-    tracks = [each for each in tracks if each.top.n and not each.is_slope]
-    main = [each for each in tracks if each.top.purpose != "known value"] or tracks
-    known = [each.top for each in tracks if each not in main]
+    sequences = [each for each in sequences if each.top.n and not each.is_slope]
+    main = [each for each in sequences if each.top.purpose != "known value"] or sequences
+    known = [each.top for each in sequences if each not in main]
 
-    def of(tracks: Sequence[Track], others: list[Measurement]) -> list[Measurement]:
-        points = [(each.top.law, each.top.parameters) for each in tracks]
+    def of(sequences: Sequence[MeasuredSequence], others: list[Measurement]) -> list[Measurement]:
+        points = [(each.top.law, each.top.parameters) for each in sequences]
         return [m for m in others if (m.law, m.parameters) in points]
 
     parameter = "" if slopes else _varied(main)
     if parameter:
-        curves: dict[str, list[Track]] = {}
+        curves: dict[str, list[MeasuredSequence]] = {}
         for each in main:
             fixed = {k: v for k, v in each.top.parameters.items() if k != parameter}
             curves.setdefault(setting(fixed), []).append(each)
@@ -141,24 +165,28 @@ def _contents(check: LetteredCheck, quantity: str) -> Iterator[_Content]:
             yield _Content(check, "along n", [each], of([each], known), footnote)
 
 
-def _varied(tracks: Sequence[Track]) -> str:
+def _varied(sequences: Sequence[MeasuredSequence]) -> str:
     """The parameter with the most values, numbers before words. It must have two."""
-    points = [track.top.parameters for track in tracks if not track.top.law]
-    if not points or len(points) < len(tracks):
+    points = [sequence.top.parameters for sequence in sequences if not sequence.top.law]
+    if not points or len(points) < len(sequences):
         return ""
     values = {k: {p[k] for p in points} for k in points[0] if all(k in p for p in points)}
     ranks = {k: (not any(isinstance(x, str) for x in v), len(v)) for k, v in values.items()}
     return max((k for k in values if len(values[k]) > 1), key=ranks.__getitem__, default="")
 
 
-def _hardest(tracks: list[Track], check: LetteredCheck) -> list[Track]:
+def _hardest(sequences: list[MeasuredSequence], check: LetteredCheck) -> list[MeasuredSequence]:
     """Of the laws that a search judged, only the one that it names is plotted, and any failure."""
     named = check.named_laws
-    return [track for track in tracks if track.top.law in ("", *named) or track.has_failed]
+    return [
+        sequence
+        for sequence in sequences
+        if sequence.top.law in ("", *named) or sequence.has_failed
+    ]
 
 
-def _which_law(track: Track, check: LetteredCheck) -> str:
-    return "the law named below" if track.top.law in check.named_laws else "another law judged"
+def _which_law(sequence: MeasuredSequence, check: LetteredCheck) -> str:
+    return "the law named below" if sequence.top.law in check.named_laws else "another law judged"
 
 
 def _row(quantity: str, form: Form, contents: list[_Content]) -> PlotRow:
@@ -167,16 +195,18 @@ def _row(quantity: str, form: Form, contents: list[_Content]) -> PlotRow:
         shared = gap_span([line for each in lines for line in each])
         drawings = [draw_gaps(each, shared) for each in lines]
     elif form == "rate":
-        drawings = [draw_rate(c.tracks[0].rungs, c.beside[0], c.check.check.role) for c in contents]
+        drawings = [
+            draw_rate(c.sequences[0].rungs, c.beside[0], c.check.check.role) for c in contents
+        ]
     else:
         spans = y_spans([content.measurements for content in contents])
         drawings = [
             draw_ladder(content.measurements, content.check.check.role, y_span, content.parameter)
             for content, y_span in zip(contents, spans, strict=True)
         ]
-    summaries = {content.tracks[0].summary for content in contents}
+    summaries = {content.sequences[0].summary for content in contents}
     heading = with_summary(quantity, summaries.pop() if len(summaries) == 1 else "")
-    if form == "gap" and any(each.top.target for c in contents for each in c.tracks):
+    if form == "gap" and any(each.top.target for c in contents for each in c.sequences):
         heading += ": gap from the limit"
     return PlotRow(
         quantity,
@@ -190,9 +220,9 @@ def _row(quantity: str, form: Form, contents: list[_Content]) -> PlotRow:
 
 
 def _gap_lines(content: _Content) -> list[GapLine]:
-    known = content.beside[0] if len(content.tracks) == len(content.beside) == 1 else None
+    known = content.beside[0] if len(content.sequences) == len(content.beside) == 1 else None
     look = style.ROLES[content.check.check.role]
-    return [GapLine(track.rungs, *look, known=known) for track in content.tracks]
+    return [GapLine(sequence.rungs, *look, known=known) for sequence in content.sequences]
 
 
 def caption(rows: Sequence[PlotRow]) -> str:
@@ -210,6 +240,10 @@ def caption(rows: Sequence[PlotRow]) -> str:
             bool(gaps),
         ),
         ("The fitted slope is dashed.", any(m.slope is not None for m in gaps)),
+        (
+            "A dotted line lies on the floor of noise: its distances cannot be told from 0.",
+            any(on_the_floor(gaps)),
+        ),
         ("A rate is on logarithmic axes, and its claimed slope is dashed.", "rate" in forms),
         (
             ("Elsewhere the" if is_mixed else "The")
@@ -232,7 +266,18 @@ def caption(rows: Sequence[PlotRow]) -> str:
         ),
         ("A ring marks a failure.", any(m.verdict != m.expected for m in shown)),
     ]
-    return " ".join(sentence for sentence, applies in parts if applies)
+    return " ".join(sentence for sentence, applies in parts if applies) + refuted_inside(shown)
+
+
+def refuted_inside(shown: Sequence[Measurement]) -> str:
+    """A sentence for a caption, if the plots alone would not explain a refutation."""
+    applies = any(
+        m.verdict == "refuted" and m.moments and gap_interval(m)[0] <= (m.tolerance or 0)
+        for m in shown
+    )
+    return (
+        " A distance may be refuted inside its tolerance, by its law's centre or spread." * applies
+    )
 
 
 def scores_plot(check: LetteredCheck, search: Search) -> Plot | None:
@@ -249,3 +294,10 @@ def picture_groups(section: ClaimSection) -> list[PictureGroup]:
             alike = picture.caption, picture.x_label, picture.y_label, key
             found.setdefault(alike, PictureGroup(picture, [])).rows.append((each, drawn))
     return list(found.values())
+
+
+def named_groups(section: ClaimSection, groups: Sequence[PictureGroup]) -> list[PictureGroup]:
+    """The last picture of a check that the claim's `figure` names, unless something failed."""
+    named = [] if section.failures else section.named_by_figure
+    last = [picture for each in named for picture in each.check.pictures[-1:]]
+    return [group for group in groups if group.picture in last]

@@ -120,9 +120,9 @@ def surveys(sections: list[ClaimSection]) -> list[Survey]:
             if each.has_map or not each.check.passed:
                 continue
             rows = [
-                SurveyRow(track.name, track.rungs)
-                for track in each.simulated
-                if all(map(_has_tolerance, track.rungs)) and len(track.rungs) > 1
+                SurveyRow(sequence.name, sequence.rungs)
+                for sequence in each.simulated
+                if all(map(_has_tolerance, sequence.rungs)) and len(sequence.rungs) > 1
             ]
             if ns := sorted({m.n for row in rows for m in row.rungs if m.n}):
                 found.append(Survey(section, each, ns, rows))

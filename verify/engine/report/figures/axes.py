@@ -14,6 +14,7 @@ Span = tuple[float, float]
 Ticks = Sequence[tuple[float, str]]
 
 _LARGEST = 1e150  # so that differences stay finite
+_APART = 7.0  # between labels along an axis, or “50” and “200” read as one number
 _TOP, _RIGHT, _BOTTOM = 6.0, 7.0, 19.0
 
 
@@ -92,7 +93,7 @@ def scale_for(
     distinct = list(dict.fromkeys(values))
     numbers = sorted(value for value in distinct if not isinstance(value, str))
     if len(numbers) < len(distinct) or not distinct:
-        letters = int(min(max((width / max(len(distinct), 1) - 2) / DIGIT_WIDTH, 4), 14))
+        letters = int(min(max((width / max(len(distinct), 1) - _APART) / DIGIT_WIDTH, 4), 14))
         ticks = [(float(k), _shortened(value, letters)) for k, value in enumerate(distinct)]
         return Scale(distinct.index, (-0.5, max(len(distinct), 1) - 0.5), ticks)
     is_log = 0 < 16 * numbers[0] <= numbers[-1]
@@ -168,7 +169,7 @@ class Frame:
             x = max(min(x, self.drawing.width - reach), reach)
             if x + reach < room[line]:
                 shapes.append(Label((x, self.bottom + (line + 1) * TYPE_SIZE + 3), label))
-                room[line] = x - reach - 2
+                room[line] = x - reach - _APART
 
 
 def _share(value: float, ends: Span) -> float:

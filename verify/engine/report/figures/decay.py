@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
@@ -48,6 +49,16 @@ class GapLine(NamedTuple):
         return self.rungs[-1].expected == "refuted"
 
 
+def on_the_floor(rungs: Sequence[Measurement]) -> list[bool]:
+    """For each step along n, whether it is all noise, which keeps an estimated distance above 0."""
+
+    def is_noise(m: Measurement) -> bool:
+        is_distance = m.kind in ("distance", "ky fan") and not m.target
+        return is_distance and bool(m.estimate and m.interval) and gap_interval(m)[0] == 0
+
+    return [is_noise(a) and is_noise(b) and (a.n or 0) < (b.n or 0) for a, b in pairwise(rungs)]
+
+
 def gap_span(lines: Sequence[GapLine]) -> Span:
     """The tolerance is always well inside it, so that one can see which side a gap is on."""
     rungs = [m for line in lines for m in line.rungs]
@@ -82,6 +93,8 @@ def draw_gaps(lines: Sequence[GapLine], y_span: Span, extent: Span = SMALL) -> D
         _draw_line(frame, scale, line, step * (k - (len(lines) - 1) / 2))
         for k, line in enumerate(lines)
     ]
+    if extent != SMALL and any(any(on_the_floor(line.rungs)) for line in lines):
+        drawing.shapes.append(Label((frame.right, TYPE_SIZE), "dotted: floor of noise", "end"))
     _write_letters(drawing, {line.letter: end for line, end in zip(lines, ends, strict=True)})
     return drawing
 
@@ -132,7 +145,9 @@ def _draw_line(frame: Frame, scale: Scale, line: GapLine, shift: float) -> Point
             ends = [(x, _height(frame, end)) for end in gap_interval(m)]
             shapes.append(Line(ends, line.colour, 1.5 if m.band else 0.5))
         points.append((x, _height(frame, gap(m, m.estimate))))
-    shapes.append(Line(points, line.colour, 0.7))
+    for pair, is_noise in zip(pairwise(points), on_the_floor(line.rungs), strict=True):
+        look = (1.2, style.NOISE_DASH) if is_noise else (0.7, ())
+        shapes.append(Line(list(pair), line.colour, *look))
     shapes += [marker(point, line.marker, line.colour, hollow=line.is_hollow) for point in points]
     top, known = line.rungs[-1], line.known
     if known and known.band:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
-from verify.engine.evidence.record import Ends, Measurement, Role
+from verify.engine.evidence import Ends
+from verify.engine.evidence.record import Measurement, Role
 from verify.engine.report.figures import style
 from verify.engine.report.figures.axes import (
     Frame,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from verify.engine.evidence.record import Cells, Panel, Picture, Series
+from verify.engine.evidence.pictures import Cells, Panel, Picture, Series
 from verify.engine.report.figures import style
 from verify.engine.report.figures.axes import Frame, Span, Ticks, padded, round_ticks, span
 from verify.engine.report.figures.drawing import (
@@ -22,7 +22,8 @@ from verify.engine.report.numbers import brief
 
 _PANEL, _LONE_PANEL, _MAP = (240.0, 150.0), (330.0, 200.0), (330.0, 270.0)
 _COMPACT = {1: (440.0, 210.0), 2: (220.0, 190.0), 3: (150.0, 165.0)}  # by the panels in a row
-_LAYERS = ("bars", "dots", "draw", "theory", "estimate")  # from the bottom up
+_MOST_CELL_TICKS = 12
+_LAYERS = ("bars", "dots", "interval", "draw", "theory", "estimate")  # from the bottom up
 
 Key = tuple[str, str]  # a series' style and label
 
@@ -74,7 +75,9 @@ def draw_picture(picture: Picture, *, compact: bool = False) -> DrawnPicture:
         if cells:
             _label_cells(frame, cells, shades)
         most_ticks = 7 if drawing.width > 200 else 5
-        frame.draw_axes(_cell_ticks(cells.x) if cells else round_ticks(x_span, most_ticks))
+        is_coarse = cells and len(cells.y) <= _MOST_CELL_TICKS
+        usual = _cell_ticks(cells.x) if cells and is_coarse else round_ticks(x_span, most_ticks)
+        frame.draw_axes(picture.x_ticks or usual)
         return drawing
 
     key = [(label, _sample(kind, _rank((kind, label), keys))) for kind, label in keys]
@@ -92,6 +95,8 @@ def _line(kind: str, rank: int, points: list[Span]) -> Line:
     if kind == "theory":
         return Line(points, style.INK, 1.3, dashes[(rank + 1) % len(dashes)])
     colour = style.COLOURS[rank % len(style.COLOURS)] if rank else style.DRAW
+    if kind == "interval":  # Dashes would not show on so short a line, so later ones are heavier.
+        return Line(points, colour, 1.7 if rank else 0.7)
     return Line(points, colour, 0.9, dashes[rank % len(dashes)])
 
 
@@ -118,6 +123,9 @@ def _draw_series(frame: Frame, series: Series, rank: int, *, halo: bool) -> None
     if series.style == "dots":
         shapes += [_dot(point, rank) for point in points]
         return
+    if series.style == "interval":
+        shapes += [_line("interval", rank, pair) for pair in _uprights(frame, series)]
+        return
     if series.style != "estimate":
         if halo:
             shapes.append(Line(points, style.PAPER, 3.5))
@@ -125,9 +133,13 @@ def _draw_series(frame: Frame, series: Series, rank: int, *, halo: bool) -> None
         return
     shape, colour = _look(rank)
     if series.low and series.high:
-        ends = frame.points(series.x, series.low), frame.points(series.x, series.high)
-        shapes += [Line(list(pair), colour, 1.3) for pair in zip(*ends, strict=True)]
+        shapes += [Line(pair, colour, 1.3) for pair in _uprights(frame, series)]
     shapes += [marker(point, shape, colour, hollow=rank % 2 == 1) for point in points]
+
+
+def _uprights(frame: Frame, series: Series) -> list[list[Span]]:
+    ends = (frame.points(series.x, end or series.y) for end in (series.low, series.high))
+    return [list(pair) for pair in zip(*ends, strict=True)]
 
 
 def _sample(kind: str, rank: int) -> Drawing:
@@ -154,14 +166,13 @@ def _borders(place: Callable[[float], float], centres: Sequence[float]) -> dict[
 
 
 def _cell_ticks(centres: Sequence[float]) -> Ticks:
+    if len(set(centres)) > _MOST_CELL_TICKS:
+        return round_ticks(span(_edges(centres)), 6)
     return [(centre, brief(centre)) for centre in sorted(set(centres))]
 
 
 def _shade(share: float) -> str:
-    """From near white to dark blue. Lightness falls all the way, so grey keeps the order."""
-    light, dark = (244, 247, 251), (16, 58, 104)
-    mixed = (round(a + (b - a) * min(max(share, 0), 1)) for a, b in zip(light, dark, strict=True))
-    return "#" + "".join(f"{channel:02x}" for channel in mixed)
+    return style.SHADES[round(100 * min(max(share, 0), 1))]
 
 
 def _ramp() -> Drawing:
@@ -188,7 +199,8 @@ def _fill_cells(frame: Frame, cells: Cells, shades: Span) -> None:
 def _label_cells(frame: Frame, cells: Cells, shades: Span) -> None:
     texts = {v: f"{v:.2f}".replace("-", "−") for row in cells.values for v in row}
     reach = max(map(len, texts.values())) * DIGIT_WIDTH / 2 - 1
-    fits_across = 2 * reach * len(cells.x) < frame.right - frame.left
+    edges = _edges(cells.x)  # A map may cover only a part of its frame.
+    fits_across = 2 * reach * len(cells.x) < frame.x(edges[-1]) - frame.x(edges[0])
     if not (fits_across and (TYPE_SIZE + 2) * len(cells.y) < frame.bottom - frame.top):
         return
     for x, y, value, share in _each_cell(cells, shades):

@@ -4,7 +4,6 @@ from typing import Any
 
 INK = "#1c1f24"
 MUTED = "#5a6069"
-RULE = "#b9bec6"
 GRID = "#e9ebee"
 BAND = "#d3e1ee"
 BAND_EDGE = "#7f9dba"
@@ -13,12 +12,18 @@ BLUE = "#17508a"
 ORANGE = "#b4500f"
 RED = "#a3161f"
 PAPER = "#ffffff"
+TEAL, PURPLE, OLIVE = "#1d7a5f", "#7b4a9e", "#8a7410"
+# Of a map, by percent from near white to dark blue. Lightness falls, so grey keeps the order.
+SHADES = tuple(
+    "#" + bytes(round(a + (b - a) * k / 100) for a, b in ((244, 16), (247, 58), (251, 104))).hex()
+    for k in range(101)
+)
 
 # For several series in one panel, taken in step.
-COLOURS = (BLUE, ORANGE, "#1d7a5f", "#7b4a9e", INK, "#8a7410")
+COLOURS = (BLUE, ORANGE, TEAL, PURPLE, INK, OLIVE)
 MARKERS = ("o", "s", "^", "D", "v")
 DASHES = ((), (5.0, 2.5), (1.2, 2.0), (6.0, 2.0, 1.2, 2.0))
-TARGET_DASH = (3.0, 2.0)
+TARGET_DASH, NOISE_DASH = (3.0, 2.0), (1.2, 2.0)
 
 # The marker and colour of each role of check.
 ROLES = {

@@ -1,6 +1,6 @@
 """The TeX that prose may use, so that no user's formula can stop or steer pdflatex.
 
-The commands are those that amsmath, amssymb and latex2mathml all know.
+The commands are those that amsmath, amssymb and latex2mathml all know, and `\\mathscr`.
 """
 
 import re
@@ -42,21 +42,26 @@ SIZES = _commands("big Big bigg Bigg bigl Bigl biggl Biggl bigr Bigr biggr Biggr
 WORDS = _commands("text textrm textit textbf texttt mbox operatorname")
 ONE_ARGUMENT = _commands("""
     hat widehat tilde widetilde bar overline underline check dot ddot vec breve sqrt pmod
-    mathbb mathcal mathfrak mathrm mathbf mathit mathsf mathtt boldsymbol xrightarrow xleftarrow
-    underbrace overbrace mathrel mathbin mathop
+    mathbb mathcal mathscr mathfrak mathrm mathbf mathit mathsf mathtt boldsymbol
+    xrightarrow xleftarrow underbrace overbrace mathrel mathbin mathop
 """)
 TWO_ARGUMENTS = _commands("frac tfrac dfrac binom tbinom dbinom overset underset stackrel")
 # These bring their own braces, so that x_\mathrm{max} needs no more.
-FONTS = _commands("mathbb mathcal mathfrak mathrm mathbf mathit mathsf mathtt text")
+FONTS = _commands("mathbb mathcal mathscr mathfrak mathrm mathbf mathit mathsf mathtt text")
 # These expand to several tokens, so as an argument they need braces.
 COMPOSITE = frozenset("'~") | _commands("""
     dots ldots cdots vdots ddots colon cong doteq models notin ne neq iff implies mapsto longmapsto
     longrightarrow longleftarrow Longrightarrow Longleftarrow Longleftrightarrow hookrightarrow
 """)
-
+# The environments that can stand inside a formula, each with the most cells in a row.
+TABLES = {"aligned": 20, "gathered": 1, "cases": 2, "array": 10} | {
+    f"{kind}matrix": 10 for kind in ("", "p", "b", "B", "v", "V", "small")
+}
 
 TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
-_LONGEST = 600  # tokens
+TOKEN_OR_BOUND = re.compile(rf"\\(?:begin|end)\{{[A-Za-z]+\*?\}}|{TOKEN.pattern}", re.DOTALL)
+_LONGEST = 600  # tokens in a row
+_MOST_ROWS = 60
 _DEEPEST = 12
 # TeX reads ^^5c as a backslash, even in a word; a space after a prime ends its superscript; and
 # amsmath's \dots stumbles when it looks ahead at \boldsymbol.
@@ -76,11 +81,12 @@ def is_well_formed(tex: str) -> bool:
     >>> is_well_formed(r"\frac{a}{b}^2"), is_well_formed("a^b^c"), is_well_formed(r"\input{x}")
     (True, False, False)
     """
-    tokens = [token for token in TOKEN.findall(tex) if token != " "]
-    if not 0 < len(tokens) <= _LONGEST or _TRAPS.search(tex):
+    tokens = [token for token in TOKEN_OR_BOUND.findall(tex) if token != " "]
+    rows = [len(TOKEN.findall(row)) - row.count(" ") for row in tex.split("\\\\")]
+    if not tokens or max(rows) > _LONGEST or len(rows) > _MOST_ROWS or _TRAPS.search(tex):
         return False
     try:
-        _sequence(deque([*tokens, ""]), until="", depth=0)
+        _sequence(deque([*tokens, ""]), "", depth=0)
     except (_MalformedError, IndexError):
         return False
     return True
@@ -88,6 +94,8 @@ def is_well_formed(tex: str) -> bool:
 
 def unknown_commands(tex: str) -> list[str]:
     known = _SINGLE | _ALONE | SIZES | WORDS | ONE_ARGUMENT | TWO_ARGUMENTS | _PLACING
+    known |= _commands(r"\ end substack")
+    tex = re.sub(rf"\\begin\{{({'|'.join(TABLES)})\}}", "", tex)
     return [token for token in TOKEN.findall(tex) if token[0] == "\\" and token not in known]
 
 
@@ -102,10 +110,11 @@ def _is_single(token: str) -> bool:
     return token.isprintable() and not unicodedata.combining(token)
 
 
-def _sequence(tokens: deque[str], until: str, depth: int) -> None:
+def _sequence(tokens: deque[str], *until: str, depth: int) -> str:
+    """Returns the token that ended it."""
     _require(depth < _DEEPEST)
     scripts, previous = "", ""
-    while (token := tokens.popleft()) != until:
+    while (token := tokens.popleft()) not in until:
         if token in ("^", "_", "'"):
             # Primes and a superscript after them make one superscript.
             script = "_" if token == "_" else "^"
@@ -116,19 +125,38 @@ def _sequence(tokens: deque[str], until: str, depth: int) -> None:
         elif token in (r"\limits", r"\nolimits"):
             _require(previous in OPERATORS)
         elif token == r"\middle":
-            _require(until == r"\right" and tokens.popleft() in DELIMITERS)
+            _require(r"\right" in until and tokens.popleft() in DELIMITERS)
         else:
             scripts = ""
             _atom(token, tokens, depth)
         previous = token
+    return token
+
+
+def _table(tokens: deque[str], end: str, most_cells: int, depth: int) -> None:
+    cells, ended = 0, "\\\\"
+    while ended != end:
+        cells = cells + 1 if ended == "&" else 1
+        # At the start of a row, TeX would read these as options.
+        _require(cells <= most_cells and (ended == "&" or tokens[0] not in ("[", "*")))
+        ended = _sequence(tokens, "&", "\\\\", end, depth=depth + 1)
 
 
 def _atom(token: str, tokens: deque[str], depth: int) -> None:
     if token == "{":
-        _sequence(tokens, "}", depth + 1)
+        _sequence(tokens, "}", depth=depth + 1)
+    elif token == r"\substack":
+        _require(tokens.popleft() == "{")
+        _table(tokens, "}", 1, depth)
+    elif token.startswith(r"\begin{") and (most_cells := TABLES.get(token[7:-1], 0)):
+        if token == r"\begin{array}":
+            columns = "".join(iter(tokens.popleft, "}"))
+            _require(bool(re.fullmatch(r"\{[lcr]+", columns)))
+            most_cells = len(columns) - 1
+        _table(tokens, token.replace("begin", "end"), most_cells, depth)
     elif token == r"\left":
         _require(tokens.popleft() in DELIMITERS)
-        _sequence(tokens, r"\right", depth + 1)
+        _sequence(tokens, r"\right", depth=depth + 1)
         _require(tokens.popleft() in DELIMITERS)
     elif token in SIZES:
         _require(tokens.popleft() in DELIMITERS)
@@ -142,7 +170,7 @@ def _atom(token: str, tokens: deque[str], depth: int) -> None:
         if tokens[0] == "[" and token in (r"\sqrt", r"\xrightarrow", r"\xleftarrow"):
             tokens.popleft()
             option = list(iter(tokens.popleft, "]"))  # TeX stops at the first, nested or not
-            _sequence(deque([*option, "]"]), "]", depth + 1)
+            _sequence(deque([*option, "]"]), "]", depth=depth + 1)
         _argument(tokens, depth)
     elif token in TWO_ARGUMENTS:
         _argument(tokens, depth)

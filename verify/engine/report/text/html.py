@@ -5,9 +5,10 @@ import re
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from verify.engine.report.text import references
 from verify.engine.report.text.mathml import to_mathml
-from verify.engine.report.text.names import Run, runs, with_capitals
-from verify.engine.report.text.prose import Piece, paragraphs, sentence
+from verify.engine.report.text.names import Span, spans, with_capitals
+from verify.engine.report.text.prose import Piece, paragraphs, sentence, unlinked_lines
 
 # A browser would break the line between a formula and its brackets or full stop.
 _PUNCTUATED = re.compile(r"[(“]*<math\b.*?</math>[-.,:;?!)”]*")
@@ -46,7 +47,7 @@ def quantity(name: str) -> Markup:
 
 def note(text: str) -> Markup:
     """A line of plain text, typeset. It may quote a command, so its words stay as they are."""
-    return Markup().join(map(_run, runs(curled(text))))
+    return Markup().join(map(_span, spans(curled(text))))
 
 
 def curled(text: str) -> str:
@@ -55,9 +56,9 @@ def curled(text: str) -> str:
     return text if re.search(r"(?<!\w)'", text) else re.sub(r"(?<=[a-z]s)'(?= )", "’", text)
 
 
-def _run(run: Run) -> Markup:
-    text = Markup("<var>{}</var>").format(run.text) if run.is_italic else escape(run.text)
-    return text if run.level == "base" else Markup("<{0}>{1}</{0}>").format(run.level, text)
+def _span(span: Span) -> Markup:
+    text = Markup("<var>{}</var>").format(span.text) if span.is_italic else escape(span.text)
+    return text if span.level == "base" else Markup("<{0}>{1}</{0}>").format(span.level, text)
 
 
 def _line(pieces: list[Piece]) -> Markup:
@@ -69,7 +70,14 @@ def _line(pieces: list[Piece]) -> Markup:
 def _piece(piece: Piece) -> Markup:
     if piece.kind == "text":
         return escape(curled(piece.content))
-    formula = Markup(to_mathml(piece.content, display=piece.kind == "display"))
-    if piece.kind == "inline":
-        return formula
-    return Markup('<span class="display">{}</span>').format(formula)
+    if piece.kind == "reference":
+        return escape(references.shown(piece.content))
+    is_display = piece.kind == "display"
+    lines = [Markup(to_mathml(line, display=is_display)) for line in unlinked_lines(piece.content)]
+    return Markup().join(map(_display, lines)) if is_display else Markup(" ").join(lines)
+
+
+def _display(formula: Markup) -> Markup:
+    """A table cannot break across lines, so it scrolls if the page is too narrow."""
+    style = Markup(' style="overflow:auto hidden;padding:.2em 0"') * ("<mtable" in formula)
+    return Markup('<span class="display"{}>{}</span>').format(style, formula)

@@ -8,8 +8,8 @@ import re
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from verify.engine.report.text import characters
-from verify.engine.report.text.names import Run, runs, with_capitals
+from verify.engine.report.text import characters, references, standard
+from verify.engine.report.text.names import Span, spans, with_capitals
 from verify.engine.report.text.prose import Piece, paragraphs, sentence
 
 _LEVELS = {"base": "%s", "sub": r"\textsubscript{%s}", "sup": r"\textsuperscript{%s}"}
@@ -64,7 +64,7 @@ def quantity(name: str) -> Tex:
 
 def note(text: str) -> Tex:
     """A line of plain text, typeset. It may quote a command, so its words stay as they are."""
-    return Tex("".join(map(_run, runs(text))))
+    return Tex("".join(map(_span, spans(text))))
 
 
 def code(text: str) -> Tex:
@@ -88,9 +88,9 @@ def phrase(text: str) -> Tex:
     return Tex(" ".join(lines))
 
 
-def _run(run: Run) -> str:
-    text = escape(run.text)
-    return _LEVELS[run.level] % (rf"\textit{{{text}}}" if run.is_italic else text)
+def _span(span: Span) -> str:
+    text = escape(span.text)
+    return _LEVELS[span.level] % (rf"\textit{{{text}}}" if span.is_italic else text)
 
 
 def _word(word: str) -> str:
@@ -108,7 +108,17 @@ def _word(word: str) -> str:
 def _piece(piece: Piece) -> str:
     if piece.kind == "text":
         return escape(piece.content)
-    formula = "".join(map(_in_formula, piece.content))
+    if piece.kind == "reference":
+        return references.in_latex(piece.content, escape)
+    lines = standard.lines(piece.content)
+    if piece.kind == "display" and len(lines) > 1:
+        lines = (r"\begin{gathered}{}" + r" \\{} ".join(lines) + r"\end{gathered}",)
+    formula = references.replaced(
+        r"\quad ".join(lines), lambda each: rf"\text{{{references.in_latex(each, escape)}}}"
+    )
+    formula = "".join(map(_in_formula, formula))
+    if r"\mathscr" in formula:  # the paper may not load a script alphabet
+        formula = r"\ifdefined\mathscr\else\let\mathscr\mathcal\fi " + formula
     formula = re.sub(r"\\mathbb(?= ?\{?\d)", r"\\mathbf", formula)  # amssymb has no such digits
     return f"${formula}$" if piece.kind == "inline" else _DISPLAY % formula
 

@@ -6,12 +6,21 @@ clash with the paper around it.
 
 import re
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 
-from verify.engine.report.text.formulas import ONE_ARGUMENT, TOKEN, TWO_ARGUMENTS, WORDS
+from verify.engine.report.text.formulas import (
+    COMPOSITE,
+    ONE_ARGUMENT,
+    OPERATORS,
+    TOKEN,
+    TWO_ARGUMENTS,
+    WORDS,
+)
 
-_MOST_TOKENS = 5000  # read for one formula; only a macro that calls itself needs more
+_MOST_TOKENS = 10_000  # read for one formula; only a macro that calls itself needs more
 _ARGUMENTS = dict.fromkeys([*ONE_ARGUMENT, *WORDS, "^", "_"], 1) | dict.fromkeys(TWO_ARGUMENTS, 2)
+_ENDS_IN_A_NAME = re.compile(r"\\[A-Za-z]+$")
 _BODY_TOKEN = re.compile(rf"#[1-9]|{TOKEN.pattern}", re.DOTALL)
 
 
@@ -29,10 +38,15 @@ def expanded(tex: str, macros: Mapping[str, str]) -> str:
         tokens = _expand(deque(TOKEN.findall(tex)), bodies, iter(range(_MOST_TOKENS)))
     except (IndexError, StopIteration, RecursionError):
         return tex
-    # A command's name must not run into a letter that a macro put after it.
+    return joined(tokens)
+
+
+def joined(tokens: Iterable[str]) -> str:
+    """Pieces of TeX as one, in which no command's name runs into a letter after it."""
+    pieces = list(filter(None, tokens))
     return "".join(
-        token + " " * (len(token) > 1 and token[-1].isalpha() and after[:1].isalpha())
-        for token, after in zip(tokens, [*tokens[1:], ""], strict=False)
+        piece + " " * bool(after[:1].isalpha() and _ENDS_IN_A_NAME.search(piece))
+        for piece, after in pairwise([*pieces, ""])
     )
 
 
@@ -47,9 +61,10 @@ def _expand(tokens: deque[str], bodies: Mapping[str, list[str]], steps: Iterator
             tokens.extendleft(reversed(["{", *body, "}"] if owed else body))
             continue
         if token == "{":
-            done += ["{", *_expand(deque(_argument(tokens)), bodies, steps), "}"]
+            done += ["{", *_expand(deque(argument(tokens)), bodies, steps), "}"]
         else:
-            done.append(tokens.popleft())
+            is_several = owed and (token in COMPOSITE or token in OPERATORS)
+            done.append(f"{{{tokens.popleft()}}}" if is_several else tokens.popleft())
         if token != " ":
             owed = _ARGUMENTS.get(token, max(owed - 1, 0))
     return done
@@ -58,14 +73,14 @@ def _expand(tokens: deque[str], bodies: Mapping[str, list[str]], steps: Iterator
 def _filled(body: list[str], tokens: deque[str]) -> list[str]:
     """A macro's body, with its arguments taken from the front of `tokens`."""
     count = max((int(token[1]) for token in body if re.fullmatch(r"#\d", token)), default=0)
-    arguments = {f"#{k + 1}": _argument(tokens) for k in range(count)}
+    arguments = {f"#{k + 1}": argument(tokens) for k in range(count)}
     filled = [each for token in body for each in arguments.get(token, [token])]
     if len(filled) > _MOST_TOKENS:
         raise RecursionError
     return filled
 
 
-def _argument(tokens: deque[str]) -> list[str]:
+def argument(tokens: deque[str]) -> list[str]:
     """One token, or what a pair of braces holds."""
     while (token := tokens.popleft()) == " ":
         pass

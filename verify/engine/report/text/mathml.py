@@ -1,6 +1,7 @@
 """TeX as MathML, which browsers typeset with no script and no font to fetch."""
 
 import html
+import re
 import unicodedata
 from functools import lru_cache
 from xml.etree.ElementTree import Element
@@ -15,6 +16,13 @@ _ALPHABETS = {
 }  # fmt: skip
 # The converter's accents are the keyboard's signs, which are too large for a letter.
 _ACCENTS = {"^": "ˆ", "~": "˜", "¯": "¯"}
+# Each with its left delimiter, its columns and its right delimiter.
+_TABLES = {
+    "aligned": ("", "rl" * 10, ""), "gathered": ("", "c", ""), "cases": (r"\{", "ll", "."),
+    "pmatrix": ("(", "c" * 10, ")"), "bmatrix": ("[", "c" * 10, "]"),
+    "Bmatrix": (r"\{", "c" * 10, r"\}"), "vmatrix": ("|", "c" * 10, "|"),
+    "Vmatrix": (r"\|", "c" * 10, r"\|"),
+}  # fmt: skip
 _SHORTEST_BROKEN = 24  # characters of TeX
 
 
@@ -25,7 +33,7 @@ def to_mathml(tex: str, *, display: bool = False) -> str | None:
     Browsers never break a formula, so a long one comes in parts between which they can.
     """
     try:
-        row = convert_to_element(tex, display="block" if display else "inline")[0]
+        row = convert_to_element(_with_arrays(tex), display="block" if display else "inline")[0]
         for node in list(row.iter()):
             _to_core(node)
         parts = respace(row)
@@ -35,6 +43,20 @@ def to_mathml(tex: str, *, display: bool = False) -> str | None:
         parts = [list(row)]
     opening = '<math displaystyle="true">' if display else "<math>"
     return "<wbr>".join(f"{opening}{''.join(map(_markup, part))}</math>" for part in parts)
+
+
+def _with_arrays(tex: str) -> str:
+    """Each table as an array in a group, which is the form that the converter reads best."""
+
+    def bound(found: re.Match[str]) -> str:
+        opening, columns, closing = _TABLES[found[2]]
+        if found[1] == "begin":
+            return "{" + rf"\left{opening}" * bool(opening) + rf"\begin{{array}}{{{columns}}}"
+        return r"\end{array}" + rf"\right{closing}" * bool(closing) + "}"
+
+    # An empty group lets a relation at the start of a cell have its space.
+    tex = re.sub(r"(?<!\\)&", "&{}", tex) if "{aligned}" in tex else tex
+    return re.sub(rf"\\(begin|end)\{{({'|'.join(_TABLES)})\}}", bound, tex)
 
 
 def _to_core(node: Element) -> None:
@@ -53,12 +75,28 @@ def _to_core(node: Element) -> None:
         # TeX does not lower a subscript for a letter's descender, and browsers do.
         letter, node[0] = node[0], Element("mpadded", depth="0")
         node[0].append(letter)
+    if node.tag == "mtable":
+        _align(node)
     if node.tag == "msqrt":  # a strut, or the sign hangs below a short letter
         node.append(Element("mspace", height="0.65em"))
     if node.tag == "mover" and (accent := _ACCENTS.get(html.unescape(node[-1].text or ""))):
         node.set("accent", "true")
         node[-1].text = accent
         node[-1].attrib = {"stretchy": "false", "class": "accent"}
+
+
+def _align(table: Element) -> None:
+    """MathML Core leaves a table's alignment to CSS. Columns "rl" meet, as in `align`."""
+    sides = [cell.get("columnalign", "") for cell in max(table, key=len)]
+    is_paired = sides[:2] == ["right", "left"]
+    if is_paired:
+        table.set("displaystyle", "true")
+    for cell in (cell for row in table for cell in row):
+        side = cell.attrib.pop("columnalign", "center")
+        gaps = "0 .2em" if not any(sides) else ".2em .4em"
+        if is_paired:
+            gaps = ".2em 0 .2em 1em" if side == "right" else ".2em 0"
+        cell.set("style", f"text-align:{side};text-align:-webkit-{side};padding:{gaps}")
 
 
 def _styled(character: str, alphabet: str) -> str:

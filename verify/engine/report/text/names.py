@@ -40,16 +40,16 @@ _GREEK = dict(
 _PREPOSITIONS = ("of", "for", "in", "on", "at", "to", "given")
 
 
-class Run(NamedTuple):
+class Span(NamedTuple):
     text: str
     level: Level
     is_italic: bool
 
 
-def runs(text: str) -> Iterator[Run]:
+def spans(text: str) -> Iterator[Span]:
     """The text in pieces, each with the way to set it.
 
-    >>> [(run.text, run.level) for run in runs("E_x·n^-0.2")]
+    >>> [(span.text, span.level) for span in spans("E_x·n^-0.2")]
     [('E', 'base'), ('x', 'sub'), ('·', 'base'), ('n', 'base'), ('−0.2', 'sup')]
     """
     order: tuple[Level, ...] = ("base", "sub", "sup", "sup")
@@ -58,7 +58,7 @@ def runs(text: str) -> Iterator[Run]:
             continue
         level, part = order[place % 4], _with_numbers_set(part)
         pieces = _VARIABLE.split(part) if level == "base" else _LETTER.split(part.replace("-", "−"))
-        yield from (Run(piece, level, k % 2 == 1) for k, piece in enumerate(pieces) if piece)
+        yield from (Span(piece, level, k % 2 == 1) for k, piece in enumerate(pieces) if piece)
 
 
 def _with_numbers_set(text: str) -> str:

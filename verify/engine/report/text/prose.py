@@ -1,9 +1,10 @@
-"""Finding the mathematics in prose: TeX between dollar signs."""
+"""Finding the TeX in prose: formulas, displayed equations and references to the paper."""
 
 import re
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from verify.engine.report.text import references, standard
 from verify.engine.report.text.formulas import is_well_formed
 from verify.engine.report.text.mathml import to_mathml
 
@@ -12,16 +13,27 @@ _MARKED = re.compile(
     r"\\\$"
     r"|\$\$(?P<display>(?:\\.|[^\\$])+)\$\$"
     r"|\$(?! )(?P<inline>(?:\\.|[^\\$])+)(?<! )\$(?!\d)"
+    rf"|(?P<whole>\\begin\{{(?P<name>(?:{'|'.join(standard.DISPLAYS)})\*?)\}}.*?\\end\{{(?P=name)\}})"
+    r"|\\\[(?P<bracketed>(?:\\.|[^\\])+?)\\\]"
+    r"|\\\((?P<enclosed>(?:\\.|[^\\])+?)\\\)"
+    rf"|(?P<tie>~)?(?P<reference>{references.PATTERN})"
+    r"|\\\N{WORD JOINER}"
 )
+# The groups that hold a formula, each with its kind and its delimiters.
+_FORMULAS: dict[str, tuple[Literal["inline", "display"], str, str]] = {
+    "inline": ("inline", "$", "$"), "enclosed": ("inline", r"\(", r"\)"),
+    "display": ("display", "$$", "$$"), "bracketed": ("display", r"\[", r"\]"),
+    "whole": ("display", "", ""),
+}  # fmt: skip
 
 
 class Piece(NamedTuple):
-    kind: Literal["text", "inline", "display"]
+    kind: Literal["text", "inline", "display", "reference"]
     content: str
 
 
 def paragraphs(prose: str) -> list[list[Piece]]:
-    """Split at blank lines, then at dollar signs. What cannot be typeset stays literal text.
+    """Split at blank lines, then at TeX. What cannot be typeset stays literal text.
 
     >>> [piece.kind for piece in paragraphs("Let $x^2$ cost $5 and $10.")[0]]
     ['text', 'inline', 'text']
@@ -32,40 +44,67 @@ def paragraphs(prose: str) -> list[list[Piece]]:
 def _pieces(paragraph: str) -> list[Piece]:
     pieces, start = [], 0
     for found in _MARKED.finditer(paragraph):
-        pieces += [Piece("text", paragraph[start : found.start()]), _marked(found)]
+        pieces += [Piece("text", paragraph[start : found.start()]), *_marked(found)]
         start = found.end()
     pieces.append(Piece("text", paragraph[start:]))
     return [piece for piece in pieces if piece.content]
 
 
-def _marked(found: re.Match[str]) -> Piece:
-    tex = found["display"] or found["inline"]
-    if tex is None:
-        return Piece("text", "$")
-    if not can_be_typeset(tex):
-        return Piece("text", found[0])
-    return Piece("display" if found["display"] else "inline", tex)
+def _marked(found: re.Match[str]) -> list[Piece]:
+    if found["reference"]:
+        tie = "\N{NO-BREAK SPACE}" * bool(found["tie"])
+        return [Piece("text", tie), Piece("reference", found["reference"])]
+    if not (group := _formula_group(found)):
+        return [Piece("text", "$" if found[0] == r"\$" else "\\")]
+    if not can_be_typeset(found[group]):
+        return [Piece("text", found[0])]
+    return [Piece(_FORMULAS[group][0], found[group])]
+
+
+def _formula_group(found: re.Match[str]) -> str:
+    return next(filter(found.group, _FORMULAS), "")
 
 
 def can_be_typeset(tex: str) -> bool:
-    return is_well_formed(tex) and to_mathml(tex) is not None
+    lines = unlinked_lines(tex)
+    return bool(lines) and all(is_well_formed(x) and to_mathml(x) is not None for x in lines)
+
+
+def unlinked_lines(tex: str) -> list[str]:
+    """The lines of a formula in standard TeX, with each reference as the text that it shows."""
+
+    def text(reference: str) -> str:
+        return rf"\text{{{re.sub('[_^&#%~]', '-', references.shown(reference))}}}"
+
+    return [references.replaced(line, text) for line in standard.lines(tex)]
+
+
+def with_text_only(prose: str, change: Callable[[str], str]) -> str:
+    """The same prose, with all but its formulas and references passed through `change`."""
+    done, start = [], 0
+    for found in _MARKED.finditer(prose.replace("\n", "\t")):
+        if found.lastgroup:
+            done += [change(prose[start : found.start()]), prose[found.start() : found.end()]]
+            start = found.end()
+    return "".join([*done, change(prose[start:])])
 
 
 def with_formulas(prose: str, change: Callable[[str], str]) -> str:
     """The same prose, with each formula's TeX passed through `change`."""
 
     def changed(found: re.Match[str]) -> str:
-        if not (tex := found["display"] or found["inline"]):
+        if not (group := _formula_group(found)):
             return found[0]
-        dollars = "$$" if found["display"] else "$"
-        return dollars + change(tex).strip() + dollars
+        _, opening, closing = _FORMULAS[group]
+        return opening + change(found[group]).strip() + closing
 
     return "\n\n".join(_MARKED.sub(changed, block) for block in _blocks(prose))
 
 
 def literal(text: str) -> str:
-    """Prose that reads as `text`, for a name that may hold dollar signs."""
-    return text.replace("$", r"\$")
+    """Prose that reads as `text`, for a name that may hold dollar signs or TeX."""
+    starts = rf"\\(?=[(\[]|begin\{{|(?:{references.COMMANDS})[*\[{{ ])"
+    return re.sub(starts, "\\\\\N{WORD JOINER}", text).replace("$", r"\$")
 
 
 def sentence(text: str) -> str:

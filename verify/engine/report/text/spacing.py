@@ -20,7 +20,7 @@ _SIGNS: dict[Atom, str] = {
 }
 _ATOM_OF = {sign: atom for atom, signs in _SIGNS.items() for sign in signs}
 _SCRIPTED = ("msub", "msup", "msubsup", "munder", "mover", "munderover")
-_ROWS = ("mrow", "mstyle", "msqrt", "mpadded")
+_ROWS = ("mrow", "mstyle", "msqrt", "mpadded", "mtd")
 _THIN, _MEDIUM, _THICK = 0.167, 0.222, 0.278  # em
 _LONGEST_PART = 14  # elements; a shorter part is not broken inside brackets
 

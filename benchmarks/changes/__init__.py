@@ -1,0 +1,1 @@
+"""Changes to real estimators, half harmless and half harmful, put to `evidence.evaluate`."""

@@ -1,0 +1,1 @@
+"""Corollary 3: the dCRT is doubly robust."""

@@ -1,0 +1,1 @@
+"""Theorem 2: the dCRT and the GCM test are equivalent."""

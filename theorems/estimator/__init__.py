@@ -1,1 +1,0 @@
-"""Checks of the estimator that --verify-estimator names. They are no part of any other run."""

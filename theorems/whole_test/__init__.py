@@ -1,1 +1,0 @@
-"""Checks of the test that --verify-test names. They are no part of any other run."""

@@ -1,0 +1,1 @@
+"""The simulation table of any estimator: its bias, error, coverage and power, by scenario."""

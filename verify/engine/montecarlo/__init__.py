@@ -1,1 +1,0 @@
-"""Streams, intervals, bands and sequential sampling. Nothing here knows the paper."""

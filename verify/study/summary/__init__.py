@@ -1,1 +1,0 @@
-"""From stored replicates to tables, and from tables to judgements."""
