@@ -296,7 +296,7 @@ FAULTS = [
         "verify/estimators/lasso.py",
         "walk.coef[1 : p + 1] / self._units",
         "walk.coef[1 : p + 1]",
-        "public-robustness/every_pair",
+        "definitions",
     ),
     Fault(
         "a lasso whose intercept ignores the columns' means",
@@ -310,7 +310,7 @@ FAULTS = [
         MODELS,
         "eta = coef[:, :1] + (new",
         "eta = (new",
-        "public-robustness/every_pair",
+        "definitions",
     ),
     Fault(
         "unlabelled rows left out of cross-fitting",

@@ -148,9 +148,9 @@ def agrees(options, n, alternative, seed, resampling="limit", plainly=None):
 
 @instance(DEFINITIONS)
 def test_the_tests(evidence):
-    """The samples are those of the checks of every pair of options, with 120 to 240 rows. A p-value
-    must match to 0.00001, by the saddlepoint to 0.0001, and from 2,000 resamples to within 6.5
-    standard errors. Every pair of options is tried, and then random calls."""
+    """Each sample has 120 to 240 rows, in ordinary units, from a law that suits the options. A
+    p-value must match to 0.00001, by the saddlepoint to 0.0001, and from 2,000 resamples to within
+    6.5 standard errors. Every pair of options is tried, and then random calls."""
     listed = [
         (options, 120, alternative, seed)
         for options in covering(POSSIBLE)

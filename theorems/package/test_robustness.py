@@ -63,6 +63,8 @@ def test_the_public_functions_agree(evidence):
     evidence.check(one_at_a_time(replicate), GAP, n=(100, 400, 1600), up_to=TOP)
 
 
+# In the standard profile, the claim "definitions" tries the same pairs against plain versions.
+@pytest.mark.verify_profile("thorough")
 @instance(DOUBLE_ROBUSTNESS)
 @pytest.mark.parametrize("options", list(covering(BUILT_IN)), ids=str)
 def test_every_pair_of_options(evidence, options):
