@@ -66,7 +66,7 @@ faults: $(READY)
 
 mutants: $(READY)
 	$(BIN)/python -m pip install --quiet --editable '.[mutation]'
-	$(BIN)/python benchmarks/mutants.py $(ARGS)
+	$(BIN)/python -m benchmarks.mutants $(ARGS)
 
 gate: $(READY)
 	for gate in $(GATES); do $(RUN_GATE) --baseline reports/baseline/$$gate.json || exit; done

@@ -13,8 +13,8 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from mutants_sample import Mutant, sample
-from runs import ROOT, altered_copy, first_failed_verdict
+from benchmarks.mutants_sample import Mutant, sample
+from benchmarks.runs import ROOT, altered_copy, first_failed_verdict
 
 ROUNDING, STANDARD_ERRORS = 1e-6, 5
 SECONDS_TO_PROBE = 120  # some mutants never end

@@ -10,7 +10,8 @@ from pathlib import Path
 from cosmic_ray import plugins
 from cosmic_ray.ast import ast_nodes, get_ast
 from cosmic_ray.mutating import mutate_code
-from runs import ROOT
+
+from benchmarks.runs import ROOT
 
 PACKAGE = ROOT / "verify"
 # Warnings and the compiler's set-up make no p-value. The estimators' kernels are compiled.

@@ -76,13 +76,20 @@ def _wait(child: subprocess.Popen, deadline: float) -> resource.struct_rusage:
 
 
 @contextmanager
-def altered_copy(file: str, source: str) -> Iterator[Path]:
-    """A checkout in which one file has this source."""
+def working_copy() -> Iterator[Path]:
+    """A checkout of the present code, which may be edited."""
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch)
         for name in ("verify", "theorems"):
             shutil.copytree(ROOT / name, copy / name)
         shutil.copy(ROOT / "pyproject.toml", copy)
+        yield copy
+
+
+@contextmanager
+def altered_copy(file: str, source: str) -> Iterator[Path]:
+    """A checkout in which one file has this source."""
+    with working_copy() as copy:
         (copy / file).write_text(source, encoding="utf-8")
         yield copy
 
