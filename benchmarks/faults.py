@@ -126,6 +126,13 @@ FAULTS = [
         "dcrt-validity",
     ),
     Fault(
+        "a saddlepoint found by one step of Newton's method",
+        "verify/methods/resampling/saddlepoint.py",
+        "if abs(step) <= 1e-5 * abs(s):",
+        "if abs(step) <= abs(s):",
+        "definitions/the_saddlepoint",
+    ),
+    Fault(
         "a GLM fit shrunk by 10%",
         "verify/estimators/glm.py",
         "return coef, eta, status",
@@ -282,7 +289,7 @@ FAULTS = [
             f"statistics = {1 + excess / 100}**0.5 * statistics + self.shift[..., None]",
             suspect,
         )
-        for excess, suspect in ((15, "theorem-2/counting"), (5, "theorem-1/bernoulli"))
+        for excess, suspect in ((15, "theorem-2/counting"), (5, "theorem-1/gaussian"))
     ),
     Fault(
         "the normalised dCRT's p-values half as large again",

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from ..notation import addition
 from . import FUNCTIONS, plain_fits
 from .options import ALTERNATIVES, CODES, FAMILIES, POSSIBLE, Options, covering
 from .plain_fits import MEAN
-from .plain_tests import normal_tail, plain_test
+from .plain_tests import PlainTest, normal_tail, plain_test
 
 DEFINITIONS = addition(
     "definitions",
@@ -165,6 +166,27 @@ def test_the_tests(evidence):
         st.sampled_from(["limit", "counted", "normalised"]),
     )
     evidence.check_exactly("Random calls", lambda case: agrees(*case), drawn, examples=80)
+
+
+def has_the_plain_tail(case):
+    family, effect, seed = case
+    rng = np.random.default_rng(seed)
+    mean = rng.uniform(0.2, 0.6, N)
+    x = rng.poisson(mean) if family == "poisson" else rng.binomial(1, mean)
+    y = effect * (x - mean) + rng.uniform(-1, 1, N)
+    law = {"x_model": mean, "x_family": family, "n_resamples": math.inf, "rng": rng}
+    found = verify.dcrt(x, y, y_model=0, alternative="greater", **law)
+    plain = PlainTest(x - mean, y, family, mean, plain_fits.VARIANCE[family](mean))
+    return math.isclose(found.pvalue, plain.saddlepoint("greater"), rel_tol=1e-3)
+
+
+@instance(DEFINITIONS)
+def test_the_saddlepoint_far_in_the_tail(evidence):
+    """There are 150 rows. $X$ is binary or Poisson, with known means from 0.2 to 0.6. $Y$ is
+    uniform on $(-1, 1)$, plus up to 0.8 times the residual of $X$. The p-value can then be tiny, so
+    it must match to a thousandth of itself."""
+    listed = list(product(FAMILIES[1:], (0.2, 0.4, 0.8), range(5)))
+    evidence.check_exactly("A small p-value", has_the_plain_tail, listed)
 
 
 @control(DEFINITIONS, breaks="the rule for the variance")
