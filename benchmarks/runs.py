@@ -116,8 +116,9 @@ def first_failed_verdict(root: Path, selections: Sequence[Sequence[str]]) -> dic
 
 
 def _crashed(check: dict) -> bool:
-    """The error for dependent replicates is the outcome of a statistical test, and no crash."""
-    return check["verdict"] == "error" and "DependentReplicatesError" not in check["error"]
+    """Dependent replicates and a caveat are both errors here, but each is a statistical finding."""
+    findings = ("DependentReplicatesError", "WeakSupportWarning")
+    return check["verdict"] == "error" and not any(name in check["error"] for name in findings)
 
 
 def only(*claims: str) -> list[str]:
