@@ -109,5 +109,6 @@ def check_a_shared_shock(evidence: Any) -> None:
 
 def check_wide_normal_terms(evidence: Any) -> None:
     average = stalls(normal_tail, "The average is exactly $N(0,1)$ at every $n$.")
-    evidence.check(wide_normal_terms, average, broken(drawn_condition(1)), n=TERMS_LADDER)
+    # The broken sum is χ²/n. At a small n its upper quantiles still fall, which hides its stall.
+    evidence.check(wide_normal_terms, average, broken(drawn_condition(1)), n=(400, 1600, 6400))
     evidence.check(wide_normal_terms, drawn_condition(2, hypothesis=True), n=(200, 800, 3200))

@@ -174,7 +174,9 @@ def _for_a_stall(earlier: Rung, top: Rung, decision: Decision, rule: Rule) -> Mo
 
 def _falls_short(trend: Trend) -> bool:
     """Whether an excess is below 0, or too far below that of a flat gap ever to be shown."""
-    value, margin = trend.excess, math.hypot(*trend.upward_noises)
+    # A quantile's interval is lopsided, and its longer side may be the one that hides a stall.
+    margin = max(math.hypot(*trend.upward_noises), math.hypot(*trend.downward_noises))
+    value = trend.excess
     if_flat = (1 - trend.share) * trend.after.value
     is_far_short = margin < 1.5 * if_flat and 2 * value + margin < if_flat
     return math.isinf(if_flat) or value < -margin or is_far_short or margin < if_flat / 2

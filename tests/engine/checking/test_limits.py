@@ -55,6 +55,12 @@ def test_convergence_in_probability(trial, verdict):
     assert check(trial, Vanishing("D"), n=LADDER, block=72)[0] == verdict
 
 
+def test_a_quantile_that_is_low_by_chance_does_not_end_the_search_for_a_stall():
+    flat = noisy(lambda n: 0, lambda n: 1)
+    verdicts = [check(flat, Vanishing("D"), n=(25, 100, 400), seed=s)[0] for s in range(200)]
+    assert set(verdicts) == {"refuted"}
+
+
 @pytest.mark.parametrize(
     ("chance", "verdict"),
     [
