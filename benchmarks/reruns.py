@@ -7,9 +7,12 @@ edited code and compared, for the first edit that reuses them after a change to 
 
 import argparse
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,6 +45,19 @@ class Edit(NamedTuple):
         (root / self.file).write_text(self.source, encoding="utf-8")
         yield
         (root / self.file).write_bytes(right)
+
+
+def mutants(root: Path, count: int) -> list[Edit]:
+    """One that breaks an import is left out, since no check would start."""
+
+    def imports(edit: Edit) -> bool:
+        module = edit.file.removesuffix(".py").replace("/", ".")
+        with edit.made_in(root):
+            command = [sys.executable, "-B", "-c", f"import {module}"]
+            return subprocess.run(command, cwd=root, capture_output=True).returncode == 0
+
+    drawn = (Edit(str(each), each.file, each.source) for each in sample(2 * count, seed=0))
+    return list(islice(filter(imports, drawn), count))
 
 
 def rerun(root: Path, earlier: Path, *arguments: str) -> Run:
@@ -80,12 +96,11 @@ def main() -> int:
     parser.add_argument("--mutants", type=int, default=20, help="how many to draw")
     parser.add_argument("--match", default="", help="only edits whose name holds this text")
     args = parser.parse_args()
-    edits = [Edit.of(fault) for fault in FAULTS + WRONG_THEOREMS]
-    edits += [Edit(str(each), each.file, each.source) for each in sample(args.mutants, seed=0)]
 
     compared, wrongly_reused = set(), 0
     with working_copy() as root, tempfile.TemporaryDirectory() as scratch:
         earlier = Path(scratch)
+        edits = [*map(Edit.of, FAULTS + WRONG_THEOREMS), *mutants(root, args.mutants)]
         full = run_theorems(root=root, out=earlier)
         print(f"full run: {len(full.checks)} checks in {full.seconds:.0f} s")
         print_times(root, earlier, full)
