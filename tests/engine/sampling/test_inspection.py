@@ -115,6 +115,15 @@ def test_samples_that_recur_by_right_are_not(trial):
     assert measured(with_a_pvalue, lambda drawn: drawn[1], n=8) == ("supported", "")
 
 
+@pytest.mark.parametrize("other", [0.0, 7.5, np.arange(10) % 2])
+def test_a_mixture_may_repeat_a_constant_or_discrete_sample(other):
+    def trial(rng, n, size):
+        x = rng.normal(size=(size, n))
+        return np.where(rng.random((size, 1)) < 0.2, other, x), rng.integers(20, size=size) == 0
+
+    assert measured(trial, lambda drawn: drawn[1]) == ("supported", "")
+
+
 def shared_centre(rng, n, size):
     return rng.normal() * 0.6 + rng.normal(0, 0.8, size)
 

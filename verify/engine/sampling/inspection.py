@@ -139,14 +139,21 @@ def _on_nan(blocks: list[Undefined]) -> str:
 
 
 def fingerprints_of(drawn: Any, n: int, size: int) -> Floats | None:
-    """A number for each replicate, if they hold samples that a continuous law could have given."""
+    """A number for each replicate that holds a sample which a continuous law could have given."""
     arrays = [a for _, a in arrays_in(drawn) if a.dtype.kind in "fbiu" and a.shape[:1] == (size,)]
-    if size < 2 or not any(_is_continuous(array, n) for array in arrays):
+    if size < 2 or not (samples := [array for array in arrays if _is_continuous(array, n)]):
         return None
+    # A mixture may give some replicates a constant or discrete sample, which recurs by right.
+    is_untied = np.any([_has_no_ties(array) for array in samples], axis=0)
     starts = (array.reshape(size, -1)[:, : len(_WEIGHTS)] for array in arrays if array.size)
     with np.errstate(all="ignore"):
         found = np.asarray(sum((each * _WEIGHTS[: each.shape[1]]).sum(axis=1) for each in starts))
-    return found[np.isfinite(found)]
+    return found[np.isfinite(found) & is_untied]
+
+
+def _has_no_ties(samples: Any) -> Any:
+    ordered = np.sort(samples.reshape(len(samples), -1)[:, : len(_WEIGHTS)])
+    return (ordered[:, 1:] != ordered[:, :-1]).all(axis=1)
 
 
 def _is_continuous(array: Any, n: int) -> bool:
