@@ -116,7 +116,8 @@ def test_a_classifier_that_needs_unlabelled_rows(evidence):
         r_x, variance = (x - chance)[:n], (chance * (1 - chance))[:n]
         return gap_from_oracle(found, r_x, y, variance)
 
-    evidence.check(one_at_a_time(replicate), GAP, n=(40, 160, 640), relaxed=True)
+    # With only one group, x would now and then be constant, which the tests refuse.
+    evidence.check(one_at_a_time(replicate), GAP, n=(80, 320, 1280), relaxed=True)
 
 
 @instance(DOUBLE_ROBUSTNESS)
