@@ -144,24 +144,28 @@ def fingerprints_of(drawn: Any, n: int, size: int) -> Floats | None:
     if size < 2 or not (samples := [array for array in arrays if _is_continuous(array, n)]):
         return None
     # A mixture may give some replicates a constant or discrete sample, which recurs by right.
-    is_untied = np.any([_has_no_ties(array) for array in samples], axis=0)
-    starts = (array.reshape(size, -1)[:, : len(_WEIGHTS)] for array in arrays if array.size)
+    is_untied = np.any([_has_no_ties(_starts(array)) for array in samples], axis=0)
+    starts = (_starts(array) for array in arrays if array.size)
     with np.errstate(all="ignore"):
         found = np.asarray(sum((each * _WEIGHTS[: each.shape[1]]).sum(axis=1) for each in starts))
     return found[np.isfinite(found) & is_untied]
 
 
-def _has_no_ties(samples: Any) -> Any:
-    ordered = np.sort(samples.reshape(len(samples), -1)[:, : len(_WEIGHTS)])
-    return (ordered[:, 1:] != ordered[:, :-1]).all(axis=1)
+def _starts(array: Any) -> Any:
+    """The first few values of each replicate, as a row."""
+    return array.reshape(len(array), -1)[:, : len(_WEIGHTS)]
+
+
+def _has_no_ties(rows: Any) -> Any:
+    ordered = np.sort(rows)
+    return (ordered[..., 1:] != ordered[..., :-1]).all(axis=-1)
 
 
 def _is_continuous(array: Any, n: int) -> bool:
     """Resamples and permutations recur by right. Unlike these, they share their values."""
     if array.dtype.kind != "f" or array[0].size < max(n, _SMALLEST_SAMPLE):
         return False
-    one, other = (row.flat[: len(_WEIGHTS)].tolist() for row in array[:2])
-    return len({*one, *other}) == 2 * len(one)
+    return bool(_has_no_ties(_starts(array[:2]).ravel()))
 
 
 class _Agreement:
