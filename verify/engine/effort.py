@@ -27,6 +27,9 @@ _MOMENT_IN_RADII = {False: 2.5, True: 5}
 _WORTH_SHOWING = 1.3  # a gap that cannot have closed this much faster than the slowest is left
 _SLOPES_IN_AN_EXCESS = 2  # the steps of a ladder are read this much more sharply than its slope
 _CAPS_FOR_A_STALL = {Rule.THEOREM: 8, Rule.CONTROL: 1}  # a slow gap differs little from a flat one
+# A trend's margin is four standard errors. A run holds many flat gaps, each of several parts that
+# are looked at many times, so it takes five to give one up.
+_NOT_FLAT_IN_MARGINS = 1.25
 # A replicate at the earlier n is the cheaper one, so the top must be this many times as noisy.
 _NOISIER = {Rule.THEOREM: 2, Rule.CONTROL: 3}
 
@@ -179,7 +182,8 @@ def _falls_short(trend: Trend) -> bool:
     value = trend.excess
     if_flat = (1 - trend.share) * trend.after.value
     is_far_short = margin < 1.5 * if_flat and 2 * value + margin < if_flat
-    return math.isinf(if_flat) or value < -margin or is_far_short or margin < if_flat / 2
+    is_hopeless = value < -margin or is_far_short or margin < if_flat / 2
+    return math.isinf(if_flat) or (is_hopeless and if_flat - value > _NOT_FLAT_IN_MARGINS * margin)
 
 
 def _halves(trend: Trend) -> bool:
